@@ -1,0 +1,57 @@
+"""The arrays that kernels exchange, and the decorator that compiles them."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Indices: TypeAlias = NDArray[np.int32]
+Amounts: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Array: TypeAlias = NDArray[Any]
+
+UNLIMITED = 2**61
+"""Stands for infinity. Callers keep every finite total below it, so that a sum of two fits."""
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def compiled(function: _Function) -> _Function:
+    """Compile on first use, release the GIL, and keep the machine code for the next run."""
+    try:
+        return cast(_Function, numba.njit(cache=True, nogil=True)(function))
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        return cast(_Function, numba.njit(nogil=True)(function))
+
+
+class Graph(NamedTuple):
+    """A graph whose every edge is two darts, one each way.
+
+    The darts ``first[v]:first[v + 1]`` leave vertex ``v``. In an embedded graph they are in
+    counter-clockwise order.
+    """
+
+    first: Indices
+    head: Indices
+    twin: Indices
+
+
+class Network(NamedTuple):
+    """A flow problem with capacities on darts and vertices."""
+
+    graph: Graph
+    capacity: Amounts  # by dart
+    limit: Amounts  # by vertex; counts what passes, starts and ends there
+    supply: Amounts  # the most that may start at each vertex
+    demand: Amounts  # the most that may end at each vertex
+
+
+class NetFlow(NamedTuple):
+    """A flow in a `Network`."""
+
+    along: Amounts  # by dart; a dart and its twin are each other's negatives
+    supplied: Amounts
+    absorbed: Amounts

@@ -1,0 +1,1 @@
+"""Maximum flow in planar graphs with vertex capacities."""

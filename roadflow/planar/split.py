@@ -1,0 +1,78 @@
+"""The classical reduction (Ḡ in the paper): a vertex becomes an arc from way in to way out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadflow.kernels import augmenting_paths
+from roadflow.kernels.acyclic import cancel_cycles, loads
+from roadflow.kernels.graph import by_dart, link
+from roadflow.kernels.push_relabel import maximize
+from roadflow.kernels.types import UNLIMITED, Amounts, Array, Graph, Indices, NetFlow, Network
+
+
+class Split(NamedTuple):
+    """Vertex ``v`` is entered at ``2v`` and left at ``2v + 1``.
+
+    There is an arc for each vertex, then one for each of `darts`.
+    """
+
+    original: Network
+    graph: Graph
+    arc: Indices  # the dart of `graph` along each arc
+    darts: Array  # the original darts that have any capacity
+
+    def residual(self, flow: NetFlow) -> Amounts:
+        """The residual capacities that `flow` leaves."""
+        original = self.original
+        used = np.r_[loads(original.graph, flow), np.maximum(flow.along[self.darts], 0)]
+        capacity = np.r_[original.limit, original.capacity[self.darts]]
+        return by_dart(self.graph, self.arc, capacity - used, used)
+
+    def along(self, residual: Amounts) -> Amounts:
+        """The acyclic flow on the original darts that leaves `residual`."""
+        original = self.original
+        used = np.zeros_like(original.capacity)
+        used[self.darts] = residual[self.graph.twin[self.arc[len(original.limit) :]]]
+        along = used - used[original.graph.twin]
+        cancel_cycles(original.graph, along)
+        return along
+
+
+def split(network: Network) -> Split:
+    """Split every vertex. The result is not planar."""
+    graph, vertices = network.graph, 2 * np.arange(len(network.limit))
+    darts = np.flatnonzero(network.capacity)
+    tail = np.r_[vertices, 2 * graph.head[graph.twin[darts]] + 1]
+    head = np.r_[vertices + 1, 2 * graph.head[darts]]
+    return Split(network, *link(2 * len(vertices), tail, head), darts)
+
+
+def no_flow(network: Network) -> NetFlow:
+    """The flow that carries nothing."""
+    nothing = np.zeros_like(network.limit)
+    return NetFlow(np.zeros_like(network.capacity), nothing, nothing.copy())
+
+
+def maximum_split_flow(network: Network) -> NetFlow:
+    """A maximum flow that owes nothing to the embedding."""
+    halves = split(network)
+    residual = halves.residual(no_flow(network))
+    sent = maximize(halves.graph, residual, *_spare(network, no_flow(network)))
+    return NetFlow(halves.along(residual), sent[0::2].copy(), -sent[1::2])
+
+
+def augment(network: Network, flow: NetFlow, most: int = UNLIMITED) -> NetFlow:
+    """Add augmenting paths to a feasible flow, until it is maximum or has gained `most`."""
+    halves = split(network)
+    residual = halves.residual(flow)
+    supply, demand = _spare(network, flow)
+    augmenting_paths.augment(halves.graph, residual, supply, demand, most)
+    supplied, absorbed = network.supply - supply[0::2], network.demand - demand[1::2]
+    return NetFlow(halves.along(residual), supplied, absorbed)
+
+
+def _spare(network: Network, flow: NetFlow) -> tuple[Amounts, Amounts]:
+    supply, demand = np.zeros((2, 2 * len(network.limit)), np.int64)
+    supply[0::2], demand[1::2] = network.supply - flow.supplied, network.demand - flow.absorbed
+    return supply, demand

@@ -57,8 +57,8 @@ def numeric_columns(frame: pd.DataFrame) -> list[str]:
 
 
 def _numbers_the_rows(values: pd.Series) -> bool:
-    words = set(meaning_of(values.name))
-    if len(values) < 3 or words & ((_UNIT_WORDS - vocabulary.SINGULAR) | vocabulary.COUNT):
+    is_count = says_count(values.name) and key_of(values.name) not in vocabulary.SINGULAR
+    if len(values) < 3 or is_count:
         return False
     cells = [tidy(cell) for cell in values.head(100)]
     return any(cells == list(map(str, np.arange(len(cells)) + first)) for first in (0, 1))

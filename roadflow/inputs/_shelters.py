@@ -12,7 +12,7 @@ from roadflow.inputs import _vocabulary as vocabulary
 from roadflow.inputs._columns import find_column, key_of, words_of
 from roadflow.inputs._count_column import meaning_of, numeric_columns, says_count
 from roadflow.inputs._messages import listed, one_line, quoted, rows_named
-from roadflow.inputs._numbers import Floats, is_blank, share_of_numbers, to_amounts
+from roadflow.inputs._numbers import Floats, is_blank, share_of_numbers, tidy, to_amounts
 from roadflow.inputs._places import load_places
 from roadflow.inputs._projection import Bounds
 from roadflow.inputs._vocabulary import Unit, units_in
@@ -45,44 +45,48 @@ def read_shelters(source: object, *, crs: Any, near: Bounds | None = None) -> gp
 
 
 def _capacity_column(frame: gpd.GeoDataFrame, label: str) -> str | None:
-    numeric = numeric_columns(frame)
-    named = [name for name in frame.columns if _CAPACITY_WORDS.intersection(words_of(name))]
-    # "Parking" may say yes or no, and "room" may say "Gym"; "capacity" has to be readable.
-    named = [
-        name
-        for name in named
-        if share_of_numbers(frame[name]) > 0 or key_of(name).startswith(("capac", "kapaz"))
-    ]
-    plain = [name for name in named if _PLAIN_WORDS.issuperset(meaning_of(name))]
-    counted = [name for name in numeric if says_count(name) or _is_maximum(name)]
-    candidates = plain or named or counted
+    named = [name for name in frame.columns if _says_capacity(name, frame[name])]
+    plain = [name for name in named if _is_plain(name)]
+    candidates = plain or named or [name for name in frame.columns if says_count(name)]
     if len(candidates) > 1:
         raise InputError(
             f"{label}: several columns could be the capacity ({listed(candidates)});"
             " keep one, or rename the others"
         )
-    if candidates and not plain and key_of(candidates[0]) not in vocabulary.UNITS:
-        warn(f"{label}: capacities are taken from {quoted(candidates[0])}; if wrong, rename it")
-    if not candidates and (unused := numeric + _sizes(frame)):
-        warn(
-            f"{label}: every shelter is taken to be unlimited; if one of {listed(unused)} holds"
-            " the capacities, rename it 'capacity'"
-        )
-    return str(candidates[0]) if candidates else None
+    if not candidates:
+        sizes = [name for name in frame.columns if "size" in words_of(name)]
+        if unused := numeric_columns(frame) + sizes:
+            warn(
+                f"{label}: every shelter is taken to be unlimited; if one of {listed(unused)} holds"
+                " the capacities, rename it 'capacity'"
+            )
+        return None
+    column: str = candidates[0]
+    if not plain and key_of(column) not in vocabulary.UNITS:
+        warn(f"{label}: capacities are taken from {quoted(column)}; if wrong, rename it")
+    return column
 
 
-def _is_maximum(name: str) -> bool:
-    words = meaning_of(name)
-    return bool(units_in(words)) and _PLAIN_WORDS.issuperset(words)
+def _says_capacity(name: str, values: pd.Series) -> bool:
+    words = set(meaning_of(name))
+    is_maximum = bool(words & vocabulary.MAXIMUM) and _PLAIN_WORDS.issuperset(words)
+    if not (words & _CAPACITY_WORDS or (is_maximum and units_in(list(words)))):
+        return False
+    # "Parking" may say yes or no, and "room" may say "Gym"; "capacity" has to be readable.
+    must_be_read = _is_plain(name) and key_of(name) not in {"parking", "room"}
+    return must_be_read or key_of(name).startswith("capac") or share_of_numbers(values) > 0
 
 
-def _sizes(frame: gpd.GeoDataFrame) -> list[str]:
-    return [name for name in frame.columns if "size" in words_of(name)]
+def _is_plain(name: str) -> bool:
+    # In Italy "CAP" is the postcode.
+    return _PLAIN_WORDS.issuperset(meaning_of(name)) and key_of(name) != "cap"
 
 
 def _room(values: pd.Series, label: str) -> Floats:
-    is_unlimited = np.array([key_of(cell) in vocabulary.UNLIMITED for cell in values.tolist()])
-    is_unlimited &= ~np.array([str(cell).startswith("-") for cell in values.tolist()])
+    words = [tidy(cell) for cell in values.tolist()]
+    is_unlimited = np.array(
+        [word[:1] != "-" and key_of(word) in vocabulary.UNLIMITED for word in words]
+    )
     room = np.full(len(values), np.inf)
     room[~is_unlimited] = to_amounts(
         values[~is_unlimited],

@@ -53,7 +53,7 @@ def _choose_sheet(file: Path, chosen: str | None) -> list[Row]:
 
 
 def _read_delimited(text: str, label: str) -> list[Row]:
-    Limit.ROWS.check(text.count("\n") - 1, label)
+    Limit.ROWS.check(text.count("\n") - text.endswith("\n"), label)
     # A polygon in WKT is often longer than the csv module allows a cell to be.
     previous = csv.field_size_limit(_LONGEST_CELL)
     try:
@@ -91,8 +91,9 @@ def _fit(text: str, delimiter: str) -> tuple[bool, int]:
         for row in itertools.islice(_split(text[:2_000_000], delimiter, ""), _SAMPLE_ROWS):
             rows.append(row)
     header = _located_header(rows)
-    if header is not None and len(rows[header].cells) > 1:
-        return True, 0 if delimiter == " " else sum(len(row.cells) > 1 for row in rows)
+    if header is not None:
+        is_split = delimiter != " " and len(rows[header].cells) > 1
+        return True, sum(len(row.cells) > 1 for row in rows[header:]) if is_split else 0
     header = _plain_header(rows)
     if header is None or len(rows[header].cells) == 1:
         return False, 0
@@ -121,10 +122,12 @@ def _located_header(rows: list[Row]) -> int | None:
 
 def _plain_header(rows: list[Row]) -> int | None:
     """The position of the first row of names that is as wide as the table."""
-    width = _usual_width(rows)
-    for position, row in enumerate(rows[:_SAMPLE_ROWS]):
-        if _width(row.cells) >= width and not any(map(is_number, row.cells)):
-            return position
+    # Failing that, a narrower one: rows that spill over it are then reported, not taken whole.
+    usual = _usual_width(rows)
+    for width in (usual, min(usual, 2)):
+        for position, row in enumerate(rows[:_SAMPLE_ROWS]):
+            if _width(row.cells) >= width and not any(map(is_number, row.cells)):
+                return position
     return None
 
 

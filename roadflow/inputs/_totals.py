@@ -14,7 +14,7 @@ from roadflow.inputs._vocabulary import TOTAL
 
 
 def without_totals(table: pd.DataFrame, is_located: Mask, label: str) -> pd.DataFrame:
-    """The table less its totals. It warns unless a total has a label, no place and the right sum."""
+    """The table less its totals. Any doubt that a row is one is reported in a warning."""
     if len(table) < 2:
         return table
     is_total = np.zeros(len(table), dtype=bool)

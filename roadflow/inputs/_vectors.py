@@ -1,7 +1,12 @@
 """Files of any known kind as frames, in their own CRS and not yet checked."""
 
+import glob
+import re
 import shutil
+import struct
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 import geopandas as gpd
@@ -55,32 +60,56 @@ def _read_with_gdal(file: Path, layer: str | None, prefer_polygons: bool) -> gpd
             raise InputError(f"{file.name}: is not {kind}, despite its name; export it again")
     if file.suffix.lower() == ".shp":
         _check_shapefile(file)
-    with reading(file.name, kind):
-        path = file.resolve()
+    with reading(file.name, kind), _plainly_named(file) as path:
         kinds = {name: shape for name, shape in pyogrio.list_layers(path) if shape}
-        names = list(kinds)
-        if layer is None and prefer_polygons:
-            pointless = [name for name in names if "Point" not in kinds[name]]
-            has_polygons = any("Polygon" in kinds[name] for name in names)
-            names = (
-                [name for name in pointless if "Line" not in kinds[name]] if has_polygons else names
-            )
-        name = files.choose_layer(names, layer, file.name)
+        if layer is None and prefer_polygons and any("Polygon" in x for x in kinds.values()):
+            kinds = {name: x for name, x in kinds.items() if not re.search("Point|Line", x)}
+        name = files.choose_layer(list(kinds), layer, file.name)
         rows = pyogrio.read_info(path, layer=name, force_feature_count=True)["features"]
         Limit.ROWS.check(rows, file.name)
-        return pyogrio.read_dataframe(path, layer=name, force_2d=True, on_invalid="fix")
+        frame = pyogrio.read_dataframe(path, layer=name, force_2d=True, on_invalid="fix")
+    # A shapefile also counts its deleted records, so its parts are checked by size instead.
+    if len(frame) < rows and file.suffix.lower() != ".shp":
+        raise InputError(f"{file.name}: is cut short or damaged; copy or export it again")
+    return frame
+
+
+@contextmanager
+def _plainly_named(file: Path) -> Iterator[Path]:
+    """The file, or a copy if pyogrio would take part of its path for URL syntax and drop it."""
+    path = file.absolute()
+    if not re.search("[!;]", str(path)):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        stem = re.sub("[!;]", "_", path.stem)
+        for part in path.parent.glob(f"{glob.escape(path.stem)}.*"):
+            is_part = path.suffix.lower() == ".shp" and part.suffix.lower() in _SHAPEFILE_PARTS
+            if part.stem == path.stem and (is_part or part.suffix.startswith(path.suffix)):
+                shutil.copyfile(part, Path(folder, stem + part.suffix))
+        yield Path(folder, stem + path.suffix)
 
 
 def _check_shapefile(file: Path) -> None:
-    def has(suffix: str) -> bool:
-        return file.with_suffix(suffix).exists() or file.with_suffix(suffix.upper()).exists()
+    """GDAL reads what it can of a shapefile with parts missing or cut short, and says nothing."""
+    for suffix in (".shp", ".shx", ".dbf"):
+        spellings = (file.with_suffix(suffix), file.with_suffix(suffix.upper()))
+        part = next(filter(Path.exists, spellings), None)
+        if part is None and suffix == ".dbf":
+            warn(f"{file.name}: its .dbf file is missing, so it has no names, counts or capacities")
+        elif part is None:
+            raise InputError(f"{file.name}: its {suffix} file is missing; keep its parts together")
+        elif part.stat().st_size < _declared_size(part):
+            raise InputError(f"{file.name}: its {suffix} file is cut short; copy it again")
 
-    if not has(".shx"):
-        raise InputError(
-            f"{file.name}: its .shx file is missing; keep a shapefile's parts together"
-        )
-    if not has(".dbf"):
-        warn(f"{file.name}: its .dbf file is missing, so it has no names, counts or capacities")
+
+def _declared_size(part: Path) -> int:
+    with part.open("rb") as stream:
+        header = stream.read(28).ljust(28, b"\x7f")
+    if part.suffix.lower() == ".dbf":
+        records, header_size, record_size = struct.unpack_from("<IHH", header, 4)
+        return int(header_size + records * record_size)
+    return 2 * int.from_bytes(header[24:], "big")
 
 
 def _read_parquet(file: Path) -> pd.DataFrame:

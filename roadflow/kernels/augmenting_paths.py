@@ -5,20 +5,48 @@ It suits a flow that is nearly maximum already: it moves only what it delivers.
 
 import numpy as np
 
-from roadflow.kernels.types import Amounts, Graph, Indices, compiled
+from roadflow.kernels.push_relabel import maximize
+from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices, compiled
+
+_QUICK_ROUNDS = 8
+
+
+def augment(graph: Graph, residual: Amounts, supply: Amounts, demand: Amounts, most: int) -> int:
+    """Send up to `most` from `supply` to `demand`, using all three arrays up; say how much."""
+    return _blocking_flows(graph, residual, supply, demand, most, UNLIMITED)[0]
+
+
+def top_up(graph: Graph, residual: Amounts, supply: Amounts, demand: Amounts, most: int) -> int:
+    """Do as `augment` does, where no more than `most` could be sent anyway.
+
+    Paths of many different lengths take a round each, which is quadratic on a grid, so
+    push-relabel takes over from a search that drags on.
+    """
+    sent, finished = _blocking_flows(graph, residual, supply, demand, most, _QUICK_ROUNDS)
+    if finished:
+        return sent
+    offered, wanted = np.minimum(supply, most - sent), np.minimum(demand, most - sent)
+    if offered.sum(dtype=np.float64) >= UNLIMITED:
+        return sent + augment(graph, residual, supply, demand, most - sent)
+    moved = maximize(graph, residual, offered, wanted)
+    supply -= np.maximum(moved, 0)
+    demand += np.minimum(moved, 0)
+    return sent + int(moved[moved > 0].sum())
 
 
 @compiled
-def augment(graph: Graph, residual: Amounts, supply: Amounts, demand: Amounts, most: int) -> int:
-    """Send up to `most` from `supply` to `demand`, using all three arrays up; say how much."""
+def _blocking_flows(
+    graph: Graph, residual: Amounts, supply: Amounts, demand: Amounts, most: int, rounds: int
+) -> tuple[int, bool]:
+    """Say how much was sent, and whether that is all."""
     first, head, twin = graph
     level = np.empty(len(supply), np.int32)
     queue, path = np.empty_like(level), np.empty_like(level)
     sent = 0
-    while sent < most:
-        sinks = _level(graph, residual, supply, demand, level, queue)
+    for _ in range(rounds):
+        sinks = _level(graph, residual, supply, demand, level, queue) if sent < most else 0
         if sinks == 0:
-            break
+            return sent, True
         current = first.copy()
         for sink in queue[:sinks]:
             # Walking down the levels from a sink never strays to where no source is.
@@ -48,7 +76,7 @@ def augment(graph: Graph, residual: Amounts, supply: Amounts, demand: Amounts, m
                     current[vertex] += 1
                 else:
                     break
-    return sent
+    return sent, sent == most
 
 
 @compiled

@@ -1,5 +1,6 @@
 """Section 4: integer capacities that are bounded, so that there is little excess to repair."""
 
+from roadflow.kernels import acyclic
 from roadflow.kernels.types import Network
 from roadflow.planar.duality import cancel_cycles, dual_of
 from roadflow.planar.extended import extend, maximum_extended_flow, restrict
@@ -10,5 +11,7 @@ def solve_bounded(network: Network) -> Solution:
     """Maximum flow in a plane network, by relaxing vertex limits to rings, then repairing."""
     extended = extend(network)
     relaxed = cancel_cycles(extended, dual_of(extended.graph), maximum_extended_flow(extended))
-    # An acyclic plane flow overloads only saddles, and has at most k - 2 of them.
-    return finish(extended, restrict(extended, relaxed))
+    flow = restrict(extended, relaxed)
+    acyclic.cancel_cycles(network.graph, flow.along)  # the rare ones that a full ring holds on to
+    # An acyclic plane flow has at most k - 2 saddles, so there is little to repair.
+    return finish(extended, flow)

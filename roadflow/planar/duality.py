@@ -56,7 +56,9 @@ def saturating_circulation(graph: Graph, dual: Dual, residual: Amounts) -> tuple
 def cancel_cycles(extended: Extended, dual: Dual, flow: Amounts) -> Amounts:
     """A flow of the same value whose restriction is acyclic and nowhere larger.
 
-    With more than two terminals the restriction may still overload vertices.
+    With more than two terminals the restriction may still overload vertices. With more than
+    three, a cycle may survive, against the paper's lemma: where there are a source and a sink on
+    each side of it, a ring can need the cycle to carry what its own edges cannot.
     """
     graph = extended.graph
     for mirrored in (False, True):

@@ -11,9 +11,10 @@ from roadflow.kernels.acyclic import (
     trim_inflow,
     trim_outflow,
 )
+from roadflow.kernels.augmenting_paths import top_up
 from roadflow.kernels.types import Amounts, NetFlow, Network
 from roadflow.planar.extended import Extended
-from roadflow.planar.split import augment
+from roadflow.planar.split import Sender, augment
 
 
 class Solution(NamedTuple):
@@ -30,7 +31,7 @@ def value_of(flow: NetFlow) -> int:
 
 def excess_of(network: Network, flow: NetFlow) -> Amounts:
     """By how much each vertex is over its limit."""
-    return np.maximum(loads(network.graph, flow) - network.limit, 0)
+    return (loads(network.graph, flow) - network.limit).clip(min=0)
 
 
 def describe(extended: Extended, flow: NetFlow) -> dict[str, Any]:
@@ -66,14 +67,15 @@ def remove_excess(network: Network, flow: NetFlow) -> NetFlow:
     return flow
 
 
-def repair(network: Network, flow: NetFlow) -> tuple[NetFlow, int]:
+def repair(network: Network, flow: NetFlow, send: Sender = top_up) -> tuple[NetFlow, int]:
     """Remove the excess, then win back as much as possible of what that cost; say how much.
 
-    The result is worth no more than `flow`, so it is maximum if that was for some relaxation.
+    If `flow` is maximum for some relaxation, no feasible flow is worth more, and the result is
+    maximum. For any other flow, `send` must be one that stops at the amount lost.
     """
     feasible = remove_excess(network, flow)
     lost = value_of(flow) - value_of(feasible)
-    restored = augment(network, feasible, lost) if lost else feasible
+    restored = augment(network, feasible, lost, send) if lost else feasible
     return restored, value_of(restored) - value_of(feasible)
 
 

@@ -4,7 +4,7 @@
 λ                     ``guess``
 f°                    ``flow``
 X                     ``infeasible``
-G× and each H_i       the arcs in `relieving_circulation`
+G^x                   `split_infeasible`
 g°, and g° / k        ``relief``, and the result of `fraction_of`
 ====================  ==========================================
 """
@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from roadflow.kernels.augmenting_paths import augment
+from roadflow.kernels.augmenting_paths import augment, top_up
 from roadflow.kernels.graph import by_dart, link, tails
 from roadflow.kernels.push_relabel import maximize
 from roadflow.kernels.rings import fill_rings
-from roadflow.kernels.types import Amounts, NetFlow, Network
+from roadflow.kernels.types import Amounts, Array, Graph, Indices, Mask, NetFlow, Network
 from roadflow.planar.duality import Dual, cancel_cycles, dual_of
 from roadflow.planar.extended import Extended, extend, maximum_extended_flow, restrict
 from roadflow.planar.repair import Solution, describe, excess_of, remove_excess, repair, value_of
@@ -25,61 +25,65 @@ from roadflow.planar.rounding import round_flow
 from roadflow.planar.terminals import with_apices
 
 
+class TooHighError(Exception):
+    """No feasible flow has the value guessed: the optimum is lower `by` at least so much."""
+
+    def __init__(self, by: int) -> None:
+        super().__init__(by)
+        self.by = by
+
+
 def solve_scaling(network: Network) -> Solution:
     """Maximum flow in a plane network whose terminals are pendants."""
     extended = extend(network)
     dual = dual_of(extended.graph)
     relaxed = cancel_cycles(extended, dual, maximum_extended_flow(extended))
-    stats = describe(extended, restrict(extended, relaxed)) | {"guesses": []}
+    stats = describe(extended, restrict(extended, relaxed))
+    guesses = stats["guesses"] = []
     best = remove_excess(network, restrict(extended, relaxed))
-    guess = highest = stats["extended_value"]
+    highest = stats["extended_value"]
     while value_of(best) < highest:
+        # The upper bound is often the optimum, so try it twice before each halving.
+        guess = highest if len(guesses) % 3 < 2 else (value_of(best) + highest + 1) // 2
+        record = {"value": guess, "phases": [], "augmented": 0, "feasible": False}
+        guesses.append(record)
         lowered = cancel_cycles(extended, dual, _lower(extended, relaxed, guess))
-        found, record = try_value(extended, dual, lowered)
-        stats["guesses"].append(record)
-        if found is None:
-            highest = guess - 1
-        else:
-            best = found
-            stats.update(phases=[*record["phases"], 0], augmented=record["augmented"])
-        guess = (value_of(best) + highest + 1) // 2
+        try:
+            best = make_feasible(extended, dual, lowered, record)
+            stats.update(phases=list(record["phases"]), augmented=record["augmented"])
+        except TooHighError as too_high:
+            highest = guess - too_high.by
     if stats["phases"][-1]:
         stats["phases"].append(0)
     return Solution(best, stats)
 
 
-def try_value(
-    extended: Extended, dual: Dual, flow: Amounts
-) -> tuple[NetFlow | None, dict[str, Any]]:
-    """A feasible flow with the value of `flow`, if there is one, and a record of the phases."""
+def make_feasible(extended: Extended, dual: Dual, flow: Amounts, record: dict[str, Any]) -> NetFlow:
+    """A feasible flow with the value of `flow`, or `TooHighError`. The phases go in `record`."""
     network, guess = extended.original, value_of(restrict(extended, flow))
     terminals = np.count_nonzero(network.supply | network.demand)
     small_enough = 2 * terminals * int(np.diff(network.graph.first).max())
-    phases = [_largest_excess(extended, flow)]
-    record: dict[str, Any] = {"value": guess, "phases": phases, "augmented": 0, "feasible": False}
+    phases = record["phases"] = [_largest_excess(extended, flow)]
     while phases[-1] > small_enough:
         improved = improve(extended, dual, flow)
-        if improved is None:
-            return None, record
         if improved is flow:
             break
         flow = improved
         phases.append(_largest_excess(extended, flow))
-    fixed, record["augmented"] = repair(network, restrict(extended, flow))
-    record["feasible"] = value_of(fixed) == guess
-    return (fixed if record["feasible"] else None), record
+    fixed, record["augmented"] = repair(network, restrict(extended, flow), augment)
+    if value_of(fixed) < guess:
+        raise TooHighError(guess - value_of(fixed))  # no augmenting path is left
+    record["feasible"] = True
+    return fixed
 
 
-def improve(extended: Extended, dual: Dual, flow: Amounts) -> Amounts | None:
-    """One phase: an acyclic flow of the same value with less excess.
+def improve(extended: Extended, dual: Dual, flow: Amounts) -> Amounts:
+    """One phase: an acyclic flow of the same value with less excess, or `TooHighError`.
 
-    Gives None if no feasible flow has that value, and `flow` itself if rounding undoes every
-    step, which leaves the rest to the final fix.
+    Gives `flow` itself if rounding undoes every step, which leaves the rest to the final fix.
     """
     excess = excess_of(extended.original, restrict(extended, flow))
     relief = relieving_circulation(extended, flow, excess)
-    if relief is None:
-        return None
     # The paper divides by k, as a bound on the number of infeasible vertices plus two.
     parts, largest = int(np.count_nonzero(excess)) + 2, int(excess.max())
     degree = int(np.diff(extended.original.graph.first).max())
@@ -91,16 +95,40 @@ def improve(extended: Extended, dual: Dual, flow: Amounts) -> Amounts | None:
     return flow
 
 
-def relieving_circulation(extended: Extended, flow: Amounts, excess: Amounts) -> Amounts | None:
-    """Stage 1: a circulation that clears every infeasible vertex, or None if there is none."""
-    original, graph = extended.original, extended.graph
-    infeasible = np.flatnonzero(excess)
+def relieving_circulation(extended: Extended, flow: Amounts, excess: Amounts) -> Amounts:
+    """Stage 1: a circulation that clears every infeasible vertex, or `TooHighError`."""
+    original, infeasible = extended.original, np.flatnonzero(excess)
+    crossed, arc, kept = split_infeasible(extended, infeasible)
+    limit = original.limit[infeasible]
+    used = np.r_[limit + excess[infeasible], np.maximum(flow[kept], 0)]
+    # Until its turn comes, an infeasible vertex may take as much excess as the worst has.
+    capacity = np.r_[limit + excess.max(), extended.capacity[kept]]
+    residual = by_dart(crossed, arc, capacity - used, used)
+    for at in range(len(infeasible)):
+        stuck = _divert(crossed, residual, arc[at], int(limit[at]))
+        if stuck:
+            # Raising a maximum flow to the guess overloads no vertex by more than the difference.
+            # That bounds the difference, as long as no earlier vertex is held to its limit.
+            raise TooHighError(stuck if at == 0 else 1)
+    relieved = np.zeros_like(flow)
+    relieved[kept] = residual[crossed.twin[arc[len(infeasible) :]]]
+    relieved -= relieved[extended.graph.twin]
+    fill_rings(original.graph, extended.graph, extended.dart, excess > 0, relieved)
+    return relieved - flow
+
+
+def split_infeasible(extended: Extended, infeasible: Array) -> tuple[Graph, Indices, Mask]:
+    """The extended graph with an arc in place of each infeasible vertex's ring.
+
+    Also gives the darts along those arcs and then along the darts kept, and which those are.
+    """
+    first, graph = extended.original.graph.first, extended.graph
     size, count = len(graph.first) - 1, len(infeasible)
     way_in = with_apices(extended)
     way_out = way_in.copy()
     tail, kept = tails(graph), extended.capacity > 0
     for at, vertex in enumerate(infeasible):
-        outer = extended.dart[original.graph.first[vertex] : original.graph.first[vertex + 1]]
+        outer = extended.dart[first[vertex] : first[vertex + 1]]
         way_in[tail[outer]], way_out[tail[outer]] = size + at, size + count + at
         kept[outer + 1] = False
     crossed, arc = link(
@@ -108,26 +136,20 @@ def relieving_circulation(extended: Extended, flow: Amounts, excess: Amounts) ->
         np.r_[size + np.arange(count), way_out[tail[kept]]],
         np.r_[size + count + np.arange(count), way_in[graph.head[kept]]],
     )
-    limit = original.limit[infeasible]
-    used = np.r_[limit + excess[infeasible], np.maximum(flow[kept], 0)]
-    # Until its turn comes, an infeasible vertex may take as much excess as the worst has.
-    capacity = np.r_[limit + excess.max(), extended.capacity[kept]]
-    residual = by_dart(crossed, arc, capacity - used, used)
-    for at in range(count):
-        through, back = arc[at], crossed.twin[arc[at]]
-        load = int(residual[back])
-        over = max(load - int(limit[at]), 0)
-        supply, demand = np.zeros((2, size + 2 * count), np.int64)
-        supply[size + at] = demand[size + count + at] = over
-        residual[through] = residual[back] = 0
-        if augment(crossed, residual, supply, demand, over) < over:
-            return None
-        residual[through], residual[back] = limit[at] - (load - over), load - over
-    relieved = np.zeros_like(flow)
-    relieved[kept] = residual[crossed.twin[arc[count:]]]
-    relieved -= relieved[graph.twin]
-    fill_rings(original.graph, graph, extended.dart, excess > 0, relieved)
-    return relieved - flow
+    return crossed, arc, kept
+
+
+def _divert(graph: Graph, residual: Amounts, through: int, limit: int) -> int:
+    """Send what a dart carries over `limit` round it, and hold it to that. Say what is stuck."""
+    back = graph.twin[through]
+    load = min(int(residual[back]), limit)
+    over = int(residual[back]) - load
+    supply, demand = np.zeros((2, len(graph.first) - 1), np.int64)
+    supply[graph.head[back]] = demand[graph.head[through]] = over
+    residual[through] = residual[back] = 0
+    sent = top_up(graph, residual, supply, demand, over)
+    residual[through], residual[back] = limit - load, load
+    return over - sent
 
 
 def fraction_of(extended: Extended, circulation: Amounts, parts: int) -> Amounts:

@@ -1,6 +1,7 @@
 """The classical reduction (Ḡ in the paper): a vertex becomes an arc from way in to way out."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from roadflow.kernels.acyclic import cancel_cycles, loads
 from roadflow.kernels.graph import by_dart, link
 from roadflow.kernels.push_relabel import maximize
 from roadflow.kernels.types import UNLIMITED, Amounts, Array, Graph, Indices, NetFlow, Network
+
+Sender: TypeAlias = Callable[[Graph, Amounts, Amounts, Amounts, int], int]
 
 
 class Split(NamedTuple):
@@ -62,12 +65,14 @@ def maximum_split_flow(network: Network) -> NetFlow:
     return NetFlow(halves.along(residual), sent[0::2].copy(), -sent[1::2])
 
 
-def augment(network: Network, flow: NetFlow, most: int = UNLIMITED) -> NetFlow:
+def augment(
+    network: Network, flow: NetFlow, most: int = UNLIMITED, send: Sender = augmenting_paths.augment
+) -> NetFlow:
     """Add augmenting paths to a feasible flow, until it is maximum or has gained `most`."""
     halves = split(network)
     residual = halves.residual(flow)
     supply, demand = _spare(network, flow)
-    augmenting_paths.augment(halves.graph, residual, supply, demand, most)
+    send(halves.graph, residual, supply, demand, most)
     supplied, absorbed = network.supply - supply[0::2], network.demand - demand[1::2]
     return NetFlow(halves.along(residual), supplied, absorbed)
 

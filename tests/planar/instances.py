@@ -1,15 +1,24 @@
 """Networks to solve: drawn by hand, at random, and with a saddle planted in them."""
 
 import json
+from functools import cache
+from itertools import islice
 
 import numpy as np
 from scipy.spatial import Delaunay
 
+from roadflow.kernels.contraction import contract
 from roadflow.kernels.graph import by_dart
 from roadflow.kernels.types import UNLIMITED, Network
+from roadflow.planar.duality import cancel_cycles, dual_of
 from roadflow.planar.embedding import planarize, straight
+from roadflow.planar.extended import extend, maximum_extended_flow
+from roadflow.planar.solve import maximum_flow
+from roadflow.planar.terminals import with_pendants
+from tests.planar.oracle import optimum
 
 METHODS = ["auto", "split", "bounded", "scaling", "three_terminal"]
+SIDES = [(2, 1), (1, 2), (2, 2), (4, 3)]  # numbers of sources and sinks
 
 
 def drawn(xy, edges, limit, supply, demand):
@@ -32,8 +41,7 @@ def unlimited(vertices):
 
 
 def applies(method, network):
-    terminals = np.count_nonzero(network.supply) + np.count_nonzero(network.demand)
-    return method != "three_terminal" or terminals <= 3
+    return method != "three_terminal" or terminals(network) <= 3
 
 
 def read_cases(shared):
@@ -89,3 +97,33 @@ def with_saddles(seed, sources=2, sinks=2, most=5000):
     limit[hub] = rng.integers(most // 4, most // 2 + 1)
     supply, demand = list(places[0::2][:sources]), list(places[1::2][:sinks])
     return drawn(xy, np.c_[ends, capacity], limit, unlimited(supply), unlimited(demand))
+
+
+@cache
+def needing_repair(sources, sinks, count, most=5000):
+    """The first plane networks whose extended graph passes more than they do."""
+    drawings = (with_saddles(seed, sources, sinks, most) for seed in range(100 * count))
+    gaps = (
+        (network, embedding)
+        for network, embedding in drawings
+        if maximum_flow(network).stats["extended_value"] > optimum(network)
+    )
+    found = list(islice(gaps, count))
+    assert len(found) == count
+    return found
+
+
+def relaxed(network):
+    """The extended graph with pendants, its dual, and a maximum flow with cycles cancelled."""
+    extended = extend(with_pendants(contract(network).network)[0])
+    dual = dual_of(extended.graph)
+    return extended, dual, cancel_cycles(extended, dual, maximum_extended_flow(extended))
+
+
+def terminals(network):
+    return np.count_nonzero(network.supply) + np.count_nonzero(network.demand)
+
+
+def largest_degree(network):
+    """With room for a pendant."""
+    return np.diff(network.graph.first).max() + 1

@@ -74,3 +74,11 @@ def cut_capacity(network, cut):
         network.demand[cut.left],
     ]
     return sum(np.concatenate(parts).tolist())
+
+
+def assert_extended_feasible(extended, flow):
+    assert (flow == -flow[extended.graph.twin]).all()
+    assert (flow <= extended.capacity).all()
+    sent = outflow(extended.graph, flow)
+    assert (sent <= extended.place(extended.original.supply)).all()
+    assert (-sent <= extended.place(extended.original.demand)).all()

@@ -1,0 +1,57 @@
+"""The kernels that build and search graphs."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from roadflow.kernels.graph import by_dart, components, link, reachable, reaching, sum_by
+from roadflow.kernels.shortest_paths import distances_to
+from roadflow.kernels.types import UNLIMITED
+
+SIZE = 40
+
+
+@pytest.fixture(params=range(5))
+def arcs(request):
+    rng = np.random.default_rng(request.param)
+    tail, head = rng.integers(0, SIZE, (2, 70), np.int32)
+    length = rng.integers(0, 100, 70)
+    expected = nx.empty_graph(SIZE, nx.MultiDiGraph)
+    expected.add_weighted_edges_from(np.c_[tail, head, length].tolist())
+    return tail, head, length, expected
+
+
+def test_darts_leave_a_vertex_in_the_order_of_their_keys():
+    graph, forward = link(4, np.array([0, 0, 3]), np.array([1, 2, 0]), np.array([2, 0, 0, 0, 0, 1]))
+    assert graph.head[: graph.first[1]].tolist() == [2, 3, 1]
+    assert graph.head[graph.twin[forward]].tolist() == [0, 0, 3]
+
+
+def test_sums_of_large_integers_are_exact():
+    assert sum_by(np.array([1, 1]), np.array([2**60, 1]), 2).tolist() == [0, 2**60 + 1]
+
+
+def test_searches_follow_usable_darts_only(arcs):
+    tail, head, length, expected = arcs
+    graph, forward = link(SIZE, tail, head)
+    usable, start = by_dart(graph, forward, length >= 0), np.arange(SIZE) == 0
+    assert set(np.flatnonzero(reachable(graph, usable, start))) == {0} | nx.descendants(expected, 0)
+    assert set(np.flatnonzero(reaching(graph, usable, start))) == {0} | nx.ancestors(expected, 0)
+
+
+def test_components_are_numbered_by_their_lowest_vertices(arcs):
+    tail, head, _, expected = arcs
+    piece = components(SIZE, tail, head)
+    found = [set(np.flatnonzero(piece == number)) for number in range(piece.max() + 1)]
+    assert found == sorted(nx.weakly_connected_components(expected), key=min)
+
+
+def test_distances_are_to_the_nearest_goal(arcs):
+    tail, head, length, expected = arcs
+    graph, forward = link(SIZE, tail, head)
+    length = by_dart(graph, forward, length, UNLIMITED)
+    distance, onward = distances_to(graph, length, np.arange(SIZE) < 2)
+    known = nx.multi_source_dijkstra_path_length(expected.reverse(), [0, 1])
+    assert distance.tolist() == [known.get(vertex, UNLIMITED) for vertex in range(SIZE)]
+    darts = onward[onward >= 0]
+    assert (distance[onward >= 0] == length[darts] + distance[graph.head[darts]]).all()

@@ -13,9 +13,10 @@ from roadflow.inputs._count_column import HOW_TO_CHOOSE, NO_COLUMN, choose_count
 from roadflow.inputs._files import RASTERS, file_and_layer, refuse_layer
 from roadflow.inputs._messages import quoted, rows_named
 from roadflow.inputs._numbers import Floats, to_amounts
-from roadflow.inputs._places import load_places, parts_of
+from roadflow.inputs._places import load_places, parts_of, split_multipoints
 from roadflow.inputs._projection import Bounds
 from roadflow.inputs._raster import read_raster
+from roadflow.inputs._totals import warn_of_kept_totals
 from roadflow.inputs._vocabulary import Unit
 
 
@@ -50,6 +51,7 @@ def read_counts(
     name = choose_count_column(frame, column, label)
     if name is not None:
         counts = _counts_in(frame, name, label)
+        warn_of_kept_totals(frame, label)
         return Counts(_points_and_areas(frame, counts, label), name, unit_of(name), label)
     if column is None and (shapely.get_dimensions(frame.geometry.to_numpy()) == 2).any():
         raise InputError(
@@ -84,9 +86,6 @@ def _points_and_areas(
         parts = parts_of(shapes[at])
         areas = parts[shapely.get_dimensions(parts) == 2]
         shapes[at] = shapely.union_all(areas) if len(areas) else shapely.multipoints(parts)
-    is_points = shapely.get_dimensions(shapes) == 0
-    copies = np.where(is_points, shapely.get_num_coordinates(shapes), 1)
-    geometry = np.repeat(shapes, copies)
-    geometry[np.repeat(is_points, copies)] = parts_of(shapes[is_points])
+    geometry, copies = split_multipoints(shapes)
     each = np.ones(len(shapes)) if counts is None else counts / copies
     return gpd.GeoDataFrame({"count": np.repeat(each, copies)}, geometry=geometry, crs=frame.crs)

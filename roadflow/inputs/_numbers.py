@@ -4,6 +4,7 @@ import itertools
 import math
 import numbers
 import re
+from collections.abc import Mapping
 from decimal import Decimal
 
 import numpy as np
@@ -17,6 +18,10 @@ Floats = NDArray[np.float64]
 
 # The key in `DataFrame.attrs` under which a table keeps the decimal mark that its file uses.
 DECIMAL_MARK = "roadflow_decimal_mark"
+
+# The key that is true where a point in a table's coordinates says little about its other cells:
+# unless commas separate it, they may have been pasted from a map among numbers like 1.200.
+POINT_PROVES_LITTLE = "roadflow_point_proves_little"
 
 _OTHER_MARK = {".": ",", ",": "."}
 _LOOKALIKES = str.maketrans(
@@ -66,7 +71,7 @@ def parse_numbers(values: pd.Series, what: str, *, is_coordinate: bool) -> Float
     is_filled = (text != "").to_numpy(dtype=bool)
     is_text[is_text] = is_filled
     text = text[is_filled]
-    mark = _settle_mark(text, values.attrs.get(DECIMAL_MARK), what, is_coordinate)
+    mark = _settle_mark(text, values.attrs, what, is_coordinate)
     result[is_text] = _convert(text, mark, what)
     return result
 
@@ -132,7 +137,9 @@ def _readings(text: pd.Series) -> tuple[Mask, Mask]:
     return point, comma
 
 
-def _settle_mark(text: pd.Series, file_mark: str | None, what: str, is_coordinate: bool) -> str:
+def _settle_mark(
+    text: pd.Series, clues: Mapping[str, object], what: str, is_coordinate: bool
+) -> str:
     if text.empty:
         return "."
     point, comma = _readings(text)
@@ -149,8 +156,10 @@ def _settle_mark(text: pd.Series, file_mark: str | None, what: str, is_coordinat
     marks = {cell[-4] for cell in text[doubtful]}
     if is_coordinate and len(marks) == 1:
         return str(marks.pop())
-    # Among whole numbers "1.200" looks like thousands, even if pasted coordinates use a point.
-    if file_mark is None or (file_mark in marks and not doubtful.all()):
+    file_mark = clues.get(DECIMAL_MARK)
+    # Among whole numbers "1.200" looks like thousands, whatever the other columns use.
+    is_odd = not doubtful.all() or (file_mark == "." and clues.get(POINT_PROVES_LITTLE))
+    if file_mark is None or (file_mark in marks and is_odd):
         cell = text[doubtful].iloc[0]
         whole, decimal = cell[:-4] + cell[-3:], cell + "0"
         cause = f"could have a thousands separator or a decimal mark; write {whole} or {decimal}"

@@ -2,7 +2,8 @@
 
 import os
 import re
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple, cast
 
 import geopandas as gpd
 import numpy as np
@@ -74,9 +75,8 @@ def _as_frame(source: object, what: str) -> pd.DataFrame:
         return with_index_as_columns(source)
     if isinstance(source, gpd.GeoSeries):
         return gpd.GeoDataFrame(geometry=source.rename("geometry"))
-    items = [source] if isinstance(source, shapely.Geometry) else source
-    is_sequence = isinstance(items, list | tuple | np.ndarray | pd.Series | gpd.array.GeometryArray)
-    shapes = list(items) if is_sequence else [items]  # type: ignore[call-overload]
+    is_sequence = isinstance(source, list | tuple) or getattr(source, "ndim", None) == 1
+    shapes = list(cast("Iterable[object]", source)) if is_sequence else [source]
     for item in shapes:
         if not isinstance(item, shapely.Geometry) and (item is not None or not is_sequence):
             raise InputError(
@@ -143,3 +143,12 @@ def parts_of(shapes: Any) -> NDArray[np.object_]:
     while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
         parts = shapely.get_parts(parts)
     return np.asarray(parts[~shapely.is_empty(parts)])
+
+
+def split_multipoints(shapes: NDArray[np.object_]) -> tuple[NDArray[np.object_], NDArray[np.intp]]:
+    """The shapes with each multipoint replaced by its points, and how many each shape became."""
+    is_points = shapely.get_dimensions(shapes) == 0
+    copies = np.where(is_points, shapely.get_num_coordinates(shapes), 1)
+    singles = np.repeat(shapes, copies)
+    singles[np.repeat(is_points, copies)] = parts_of(shapes[is_points])
+    return singles, copies

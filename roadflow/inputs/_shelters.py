@@ -13,7 +13,7 @@ from roadflow.inputs._columns import find_column, key_of, words_of
 from roadflow.inputs._count_column import meaning_of, numeric_columns, says_count
 from roadflow.inputs._messages import listed, one_line, quoted, rows_named
 from roadflow.inputs._numbers import Floats, is_blank, share_of_numbers, tidy, to_amounts
-from roadflow.inputs._places import load_places
+from roadflow.inputs._places import load_places, split_multipoints
 from roadflow.inputs._projection import Bounds
 from roadflow.inputs._vocabulary import Unit, units_in
 
@@ -35,6 +35,7 @@ def read_shelters(source: object, *, crs: Any, near: Bounds | None = None) -> gp
     """
     frame, label = load_places(source, crs=crs, near=near, what="shelters")
     column = _capacity_column(frame, label)
+    frame = _one_site_each(frame, label, has_capacities=column is not None)
     room = np.full(len(frame), np.inf) if column is None else _room(frame[column], label)
     units = [None] * len(frame) if column is None else _units(frame, column, label)
     return gpd.GeoDataFrame(
@@ -42,6 +43,17 @@ def read_shelters(source: object, *, crs: Any, near: Bounds | None = None) -> gp
         geometry=shapely.point_on_surface(frame.geometry.to_numpy()),
         crs=frame.crs,
     )
+
+
+def _one_site_each(frame: gpd.GeoDataFrame, label: str, has_capacities: bool) -> gpd.GeoDataFrame:
+    """Each point of a multipoint is a shelter, unless they would have to share a capacity."""
+    sites, copies = split_multipoints(frame.geometry.to_numpy())
+    if has_capacities and (copies > 1).any():
+        raise InputError(
+            f"{label}, {rows_named(frame.index, copies > 1)}: has several points and one capacity;"
+            " give each shelter its own row"
+        )
+    return frame.iloc[np.repeat(np.arange(len(frame)), copies)].set_geometry(sites, crs=frame.crs)
 
 
 def _capacity_column(frame: gpd.GeoDataFrame, label: str) -> str | None:

@@ -17,7 +17,7 @@ from roadflow.inputs._columns import FILE_NAME, distinct
 from roadflow.inputs._coordinates import location_columns
 from roadflow.inputs._excel import Row, read_sheets
 from roadflow.inputs._files import WORKBOOKS, FileName, choose_layer, file_and_layer, refuse_layer
-from roadflow.inputs._numbers import DECIMAL_MARK, decimal_mark_of, is_number
+from roadflow.inputs._numbers import DECIMAL_MARK, POINT_PROVES_LITTLE, decimal_mark_of, is_number
 from roadflow.inputs._text import read_text
 
 # In order of preference: commas and spaces also turn up inside cells.
@@ -39,9 +39,17 @@ def load_table(file: Path, sheet: str | None) -> pd.DataFrame:
     with file.open("rb") as stream:
         is_zip = stream.read(4) == b"PK\x03\x04"
     if is_zip or file.suffix.lower() in WORKBOOKS:
-        return _to_frame(_choose_sheet(file, sheet), file.name)
-    refuse_layer(sheet, file.name)
-    return _to_frame(_read_delimited(read_text(file), file.name), file.name)
+        rows, delimiter = _choose_sheet(file, sheet), None
+    else:
+        refuse_layer(sheet, file.name)
+        rows, delimiter = _read_delimited(read_text(file), file.name)
+    frame = _to_frame(rows, file.name)
+    frame.attrs = {
+        DECIMAL_MARK: decimal_mark_of(frame),
+        POINT_PROVES_LITTLE: delimiter != ",",
+        FILE_NAME: file.name,
+    }
+    return frame
 
 
 def _choose_sheet(file: Path, chosen: str | None) -> list[Row]:
@@ -52,15 +60,16 @@ def _choose_sheet(file: Path, chosen: str | None) -> list[Row]:
     return sheets[choose_layer(located or tabular or list(sheets), None, file.name, "sheet")]
 
 
-def _read_delimited(text: str, label: str) -> list[Row]:
+def _read_delimited(text: str, label: str) -> tuple[list[Row], str]:
+    """The rows of a text, and its delimiter."""
     Limit.ROWS.check(text.count("\n") - text.endswith("\n"), label)
     # A polygon in WKT is often longer than the csv module allows a cell to be.
     previous = csv.field_size_limit(_LONGEST_CELL)
     try:
         if declared := re.match(r'"?sep=([^\w\s"]|\t)"?.*', text, re.IGNORECASE):
-            return list(_split(text[declared.end() :], declared[1], label))
+            return list(_split(text[declared.end() :], declared[1], label)), declared[1]
         delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text, delimiter))
-        return list(_split(text, delimiter, label))
+        return list(_split(text, delimiter, label)), delimiter
     finally:
         csv.field_size_limit(previous)
 
@@ -149,9 +158,7 @@ def _to_frame(rows: list[Row], label: str) -> pd.DataFrame:
         dtype="str",
     )
     is_used = [bool(name) or (frame.iloc[:, at] != "").any() for at, name in enumerate(header)]
-    frame = frame.loc[:, is_used]
-    frame.attrs = {DECIMAL_MARK: decimal_mark_of(frame), FILE_NAME: label}
-    return frame
+    return frame.loc[:, is_used]
 
 
 def _refuse_shifted_cells(body: list[Row], width: int, label: str) -> None:

@@ -3,6 +3,7 @@
 import codecs
 import re
 import tomllib
+import unicodedata
 from contextlib import suppress
 from typing import Any
 
@@ -53,7 +54,7 @@ def decode(data: bytes, label: str) -> str:
     if "\0" in text:
         raise InputError(f"{label}: is damaged or is not a text file; save it as UTF-8 text")
     # Files that were joined end to end keep a byte-order mark at each seam.
-    text = text.replace("\ufeff", "").rstrip("\x1a")
+    text = unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a"))
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
@@ -72,6 +73,7 @@ def _decode_code_page(data: bytes, label: str) -> str:
     if declared := _XML_ENCODING.match(data):
         with suppress(LookupError, UnicodeError):
             return data.decode(declared[1].decode())
+    _refuse_mixed_encodings(data, label)
     encoding = _guess_code_page(data)
     text = data.decode(encoding, errors="replace")
     example = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)
@@ -80,6 +82,15 @@ def _decode_code_page(data: bytes, label: str) -> str:
         f" {quoted(example[0] if example else text)} looks wrong, save the file as UTF-8"
     )
     return text
+
+
+def _refuse_mixed_encodings(data: bytes, label: str) -> None:
+    """Read as a code page, UTF-8 with a stray byte would have all of its accents garbled."""
+    text = data.decode(errors="replace")
+    strays = text.count("\ufffd")
+    if len(re.findall(r"[^\0-\x7f\ufffd]", text)) > 2 * strays:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(f"{label}, line {line}: is not UTF-8 like the rest; type it again")
 
 
 def _guess_code_page(data: bytes) -> str:

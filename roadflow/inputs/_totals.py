@@ -37,6 +37,16 @@ def without_totals(table: pd.DataFrame, is_located: Mask, label: str) -> pd.Data
     return table[~is_total]
 
 
+def warn_of_kept_totals(table: pd.DataFrame, label: str) -> None:
+    """Report rows that are labelled as totals, but have a location and were not shown to be."""
+    for _, values in table.select_dtypes(["object", "string"]).items():
+        if (kept := values.astype(str).str.strip(" :").str.lower().isin(TOTAL).to_numpy()).any():
+            warn(
+                f"{label}, {rows_named(table.index, kept)}: is labelled as a total but counted as"
+                " a place; remove it if it adds up other rows"
+            )
+
+
 def _texts(cells: Iterable[object]) -> list[str]:
     return [cell for cell in cells if isinstance(cell, str)]
 

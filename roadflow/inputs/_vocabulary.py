@@ -48,9 +48,11 @@ SINGULAR = _words("vehicle veh car household hh dwelling person")
 # Others who have to leave, and would be forgotten if "cars" or "residents" were taken as everybody.
 OTHERS = _words("trucks buses motorcycles vans trailers rvs lkw visitors tourists guests")
 
-COUNT = _words("count counts cnt total demand n quantity qty anzahl cantidad quantidade aantal")
+COUNT = _words(
+    "count counts cnt total demand n quantity qty anzahl zahl cantidad quantidade aantal"
+)
 # "Number of homes" counts them; "home number" does not.
-NUMBER = _words("number num nb nbr nr nombre número numero zahl")
+NUMBER = _words("number num nb nbr nr nombre número numero")
 FILLER = _words("tot totale est estimate estimated sum all of de di der the in units gesamt census")
 
 CAPACITY = _words(
@@ -70,7 +72,7 @@ UNLIMITED = _words(
 IDENTIFIER = _words(
     "id fid gid oid cid uid objectid geoid osmid index idx key code codigo cod fips zip zipcode"
     " postcode postal plz tract block statefp countyfp tractce apn parcel phone tel telephone"
-    " unnamed housenumber hausnummer epsg srid crs"
+    " row unnamed housenumber hausnummer epsg srid crs"
 )
 # Numbers that describe a place, or are a ratio, rather than count what is there.
 MEASURE = _words(

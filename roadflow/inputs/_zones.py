@@ -53,10 +53,9 @@ def _box_sides(source: object) -> list[float] | None:
             return [float(cell) for cell in cells]
         except ValueError:
             raise InputError(f"zone: {text!r} is not a bounding box; {_BOX_ORDER}") from None
-    if isinstance(source, list | tuple | np.ndarray) and all(
-        isinstance(side, numbers.Real) for side in source
-    ):
-        return [float(side) for side in source]
+    items = source.tolist() if isinstance(source, np.ndarray) else source
+    if isinstance(items, list | tuple) and all(isinstance(x, numbers.Real) for x in items):
+        return [float(side) for side in items]
     return None
 
 

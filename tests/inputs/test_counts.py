@@ -65,7 +65,8 @@ def test_a_doubtful_total_is_left_out_with_a_warning(foot, write, roads):
 
 def test_a_place_called_total_is_counted(roads):
     source = homes(id=[1, 2, 3], name=["Shell", "BP", "Total"], cars=[4, 5, 6])
-    assert read_counts(source, **roads).frame["count"].sum() == 15
+    with pytest.warns(RoadflowWarning, match="row 2: is labelled as a total but counted"):
+        assert read_counts(source, **roads).frame["count"].sum() == 15
 
 
 @pytest.mark.parametrize("row", ["Total Fitness,,,7", "Ash,,,1205"])
@@ -160,7 +161,7 @@ def test_lines_and_bare_polygons_are_refused(roads, refused):
     "field",
     [
         '<ExtendedData><Data name="cars"><value>7</value></Data></ExtendedData>',
-        '<ExtendedData><SchemaData><SimpleData name="cars">7</SimpleData></SchemaData></ExtendedData>',
+        '<ExtendedData><SimpleData name="cars">7</SimpleData></ExtendedData>',
         "<description><![CDATA[<table><tr><td>cars</td><td>7</td></tr></table>]]></description>",
     ],
 )

@@ -64,8 +64,9 @@ def test_other_columns_settle_a_thousands_separator(text, write):
     assert to_numbers(read_table(write(text))["n"], what="n").tolist() == [1200, 30]
 
 
-def test_pasted_coordinates_do_not_turn_thousands_into_decimals(write, refused):
-    table = read_table(write("lon;lat;n\n8.61;50.12;1.200\n8.62;50.13;850"))
+@pytest.mark.parametrize("other", ["850", "2.500"])
+def test_pasted_coordinates_do_not_turn_thousands_into_decimals(other, write, refused):
+    table = read_table(write(f"lon;lat;n\n8.61;50.12;1.200\n8.62;50.13;{other}"))
     with refused("row 2"):
         to_numbers(table["n"], what="n")
 

@@ -2,7 +2,7 @@ import math
 
 import geopandas as gpd
 import pytest
-from shapely import Point
+from shapely import MultiPoint, Point
 
 from roadflow.errors import RoadflowWarning
 from roadflow.inputs import read_shelters
@@ -81,3 +81,10 @@ def test_shelters_can_be_read_again(shelters, roads):
 def test_a_polygon_becomes_a_point_inside_it(roads):
     ring = HERE.buffer(0.01) - HERE.buffer(0.009)
     assert read_shelters(gpd.GeoSeries([ring]), **roads).geometry[0].within(ring)
+
+
+def test_no_point_of_a_multipoint_is_lost(roads, refused):
+    sites = MultiPoint([HERE, Point(-121.61, 39.76)])
+    assert read_shelters(sites, **roads).geometry.tolist() == list(sites.geoms)
+    with refused("several points and one capacity"):
+        read_shelters(gpd.GeoDataFrame({"capacity": [9]}, geometry=[sites]), **roads)

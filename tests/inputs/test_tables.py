@@ -29,11 +29,20 @@ def test_unicode_text_is_decoded(encoding, write):
 
 @pytest.mark.parametrize(
     ("text", "encoding"),
-    [("Peñón, Größe", "cp1252"), ("название,население\nШкола номер один,3", "cp1251")],
+    [("Peñón, Größe", "cp1252"), ("название население\n Школа номер один 3", "cp1251")],
 )
 def test_a_guessed_code_page_is_reported(text, encoding, write):
     with pytest.warns(RoadflowWarning, match=encoding):
         assert read_text(write(text, encoding=encoding)) == text
+
+
+def test_a_stray_byte_in_utf8_is_named(write, refused):
+    with refused("line 2: is not UTF-8"):
+        read_text(write("Peñón, Größe\n".encode() + b"\xe9 1"))
+
+
+def test_accents_are_composed_so_that_street_names_match(write):
+    assert read_text(write("Pen\u0303a")) == "Peña"
 
 
 def test_toml_is_read_from_utf16(write):

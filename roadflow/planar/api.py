@@ -176,8 +176,8 @@ def _with_unit_capacities(problem: Problem) -> Problem:
     for node, limit in zip(problem.nodes, np.maximum(supply, demand), strict=True):
         if type(limit) is not int and limit != np.inf:
             raise InputError(f"the limit of node {node!r} counts paths; give an integer")
-    edges[:] = 1
-    nodes[(supply == 0) & (demand == 0)] = 1
+    edges[:] = nodes[:] = 1
+    nodes[problem.sources + problem.sinks] = np.inf
     return problem._replace(bounds=bounds.tolist())
 
 

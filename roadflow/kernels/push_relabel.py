@@ -16,7 +16,8 @@ def maximize(graph: Graph, residual: Amounts, supply: Amounts, demand: Amounts) 
     # What is stuck goes back to the sources, which now act as sinks.
     excess = excess - unmet - supply
     push_preflow(graph, residual, excess)
-    return -excess - (demand + unmet)
+    sent: Amounts = -excess - (demand + unmet)
+    return sent
 
 
 @compiled

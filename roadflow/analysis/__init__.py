@@ -1,0 +1,1 @@
+"""A module for each question that is asked of a road network."""

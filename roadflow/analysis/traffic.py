@@ -1,0 +1,131 @@
+"""The flow that users see: on short routes, as tables."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from roadflow.analysis.shortening import shortest_flow
+from roadflow.kernels.acyclic import loads
+from roadflow.kernels.paths import Paths, decompose, weigh
+from roadflow.kernels.types import Array, Floats, NetFlow, Network
+from roadflow.roads import tables
+from roadflow.roads.layout import Layout, lines
+from roadflow.roads.rating import as_figures
+from roadflow.roads.state import Roads
+from roadflow.roads.survey import SOURCES, along_arcs, offsets
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    """`network.supply` is what each source sends, in vehicles an hour times `scale`."""
+
+    roads: Roads
+    network: Network
+    scale: int = 1
+    hours: Floats | None = None  # for which each source sends, in an evacuation
+
+    @cached_property
+    def flow(self) -> NetFlow:
+        """The shortened flow."""
+        return shortest_flow(self.network, self.roads.rating.travel_time)
+
+    @cached_property
+    def arrived(self) -> Floats:
+        """The vehicles that end at each node."""
+        paths, _ = self._weighed
+        return np.bincount(paths.end, self._vehicles(paths), self.roads.layout.size)
+
+    @property
+    def route_steps(self) -> int:
+        """The number of edges in all the routes together."""
+        return int(self._weighed[0].offset[-1])
+
+    def per_hour(self, amounts: Array) -> Array:
+        """Amounts of the flow in vehicles an hour."""
+        return amounts if self.hours is None else amounts / self.scale
+
+    def edges(self) -> gpd.GeoDataFrame:
+        """Every edge, with its flow."""
+        darts = tables.edge_rows(self.roads)
+        flow = self.per_hour(np.maximum(self.flow.along[darts], 0))
+        table = _loaded(tables.edge_table(self.roads), flow)
+        if self.hours is not None:
+            table.insert(table.shape[1] - 1, "vehicles", self._weighed[1][darts] / self.scale)
+        return table
+
+    def nodes(self) -> gpd.GeoDataFrame:
+        """Every node, with what passes, starts and ends there."""
+        load = loads(self.network.graph, self.flow)[self.roads.layout.node_order]
+        return _loaded(tables.node_table(self.roads), self.per_hour(load))
+
+    def routes(self) -> gpd.GeoDataFrame:
+        """The flow as paths."""
+        paths = decompose(self.network.graph, self.flow)
+        figures = {"flow": self.per_hour(paths.amount)}
+        if self.hours is not None:
+            figures["vehicles"] = self._vehicles(paths)
+        return route_table(self.roads, paths, figures)
+
+    def _vehicles(self, paths: Paths) -> Floats:
+        return np.asarray(paths.amount * self._hours[paths.start] / self.scale)
+
+    @property
+    def _hours(self) -> Floats:
+        return np.ones(self.roads.layout.size) if self.hours is None else self.hours
+
+    @cached_property
+    def _weighed(self) -> tuple[Paths, Floats]:
+        return weigh(self.network.graph, self.flow, self._hours)
+
+
+def route_table(roads: Roads, paths: Paths, figures: dict[str, Array]) -> gpd.GeoDataFrame:
+    """A row for each path, with its ends, length, travel time and shape."""
+    layout, steps = roads.layout, np.diff(paths.offset)
+    path = np.repeat(np.arange(len(steps), dtype=np.int32), steps)
+    columns = {"source": layout.ids.take(paths.start), "sink": layout.ids.take(paths.end)} | figures
+    for name, by_dart in (("length", layout.length), ("travel_time", roads.rating.travel_time)):
+        columns[name] = np.bincount(path, by_dart[paths.darts], len(steps))
+    batches = range(0, len(steps), 2_000)  # the points of all routes at once can be gigabytes
+    shapes = [_shapes(layout, paths.darts, paths.offset[at : at + 2_001]) for at in batches]
+    return tables.frame(layout, columns, np.concatenate([np.empty(0, object), *shapes]))
+
+
+def bottleneck_table(roads: Roads, darts: Array, nodes: Array) -> gpd.GeoDataFrame:
+    """A row for each of the roads of a cut, then for each of its junctions."""
+    layout, rating = roads.layout, roads.rating
+    edge, blank = tables.edge_index(layout, darts), [None] * len(nodes)
+    capacity = np.r_[rating.capacity[darts], as_figures(rating.limit[nodes])].astype(np.int64)
+    source = np.r_[rating.links.source[darts], rating.junctions.source[nodes]]
+    columns = {
+        "kind": ["road"] * len(darts) + ["junction"] * len(nodes),
+        "name": [*map(layout.road_name, darts), *map(layout.junction_name, nodes)],
+        "capacity": capacity,
+        "capacity_source": tables.words(SOURCES, source),
+        **{end: ids([*edge.get_level_values(end).tolist(), *blank]) for end in edge.names},
+        "node": ids([None] * len(darts) + layout.ids.take(nodes).tolist()),
+    }
+    return tables.frame(layout, columns, np.r_[layout.dart_lines(darts), layout.node_points(nodes)])
+
+
+def ids(values: list[object]) -> pd.Series:
+    """Ids with gaps. Whole numbers stay whole."""
+    whole = all(value is None or isinstance(value, int) for value in values)
+    return pd.Series(values, dtype="Int64" if whole else object)
+
+
+def _loaded(table: gpd.GeoDataFrame, flow: Array) -> gpd.GeoDataFrame:
+    table.insert(table.shape[1] - 1, "flow", flow)
+    table.insert(table.shape[1] - 1, "utilization", flow / np.maximum(table["capacity"], 1))
+    return table
+
+
+def _shapes(layout: Layout, darts: Array, offset: Array) -> Array:
+    points, count = along_arcs(layout.survey.drawing, layout.arc[darts[offset[0] : offset[-1]]])
+    starts = offsets(count)
+    repeated = np.ones(len(count), np.bool_)  # the first point of a dart is the last of another
+    repeated[offset[:-1][np.diff(offset) > 0] - offset[0]] = False
+    kept = offsets(count - repeated)[offset - offset[0]]
+    return lines(np.delete(points, starts[:-1][repeated], axis=0), np.diff(kept))

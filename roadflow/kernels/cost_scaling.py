@@ -1,0 +1,115 @@
+"""One round of Goldberg and Tarjan's cost scaling for least-cost flow.
+
+A vertex's price estimates its cost to a sink. A flow is ``slack``-optimal when no dart with room
+saves more than ``slack``, where a dart saves ``price[tail] - price[head] - cost``.
+"""
+
+import numpy as np
+
+from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices, compiled
+
+
+@compiled
+def refine(
+    graph: Graph, cost: Amounts, residual: Amounts, excess: Amounts, price: Amounts, slack: int
+) -> None:
+    """Settle all `excess`, leaving a flow that is `slack`-optimal. It must be possible."""
+    first, head, twin = graph
+    size = len(excess)
+    for vertex in range(size):
+        for dart in range(first[vertex], first[vertex + 1]):
+            if residual[dart] > 0 and cost[dart] + price[head[dart]] < price[vertex]:
+                excess[vertex] -= residual[dart]
+                excess[head[dart]] += residual[dart]
+                residual[twin[dart]] += residual[dart]
+                residual[dart] = 0
+    wave, following = np.empty(size + 1, np.int32), np.empty(size + 1, np.int32)
+    while True:
+        count = _update_prices(graph, cost, residual, excess, price, slack, wave)
+        if count == 0:
+            return
+        budget = size // 2 + 16
+        while count > 0 and budget > 0:
+            waiting = 0
+            for at in range(count):
+                vertex = wave[at]
+                left, level, lowest = excess[vertex], price[vertex], UNLIMITED
+                for dart in range(first[vertex], first[vertex + 1]):
+                    if residual[dart] == 0:
+                        continue
+                    other = head[dart]
+                    if cost[dart] + price[other] >= level:
+                        lowest = min(lowest, cost[dart] + price[other])
+                        continue
+                    amount = min(left, residual[dart])
+                    residual[dart] -= amount
+                    residual[twin[dart]] += amount
+                    following[waiting] = other
+                    waiting += -amount < excess[other] <= 0
+                    excess[other] += amount
+                    left -= amount
+                    if left == 0:
+                        break
+                excess[vertex] = left
+                if left > 0:
+                    budget -= 1
+                    price[vertex] = min(lowest, UNLIMITED >> 1) + slack
+                    following[waiting] = vertex
+                    waiting += 1
+            wave, following, count = following, wave, waiting
+
+
+@compiled
+def _update_prices(
+    graph: Graph,
+    cost: Amounts,
+    residual: Amounts,
+    excess: Amounts,
+    price: Amounts,
+    slack: int,
+    active: Indices,
+) -> int:
+    """Raise prices until every excess has a saving path to a deficit; list them, farthest first.
+
+    This is Dijkstra's algorithm in steps of `slack`, with a list of vertices for each distance.
+    """
+    first, head, twin = graph
+    size = len(excess)
+    farthest = 4 * size + 64
+    steps = np.full(size, farthest, np.int32)
+    bucket = np.full(farthest + 1, -1, np.int32)
+    item, after = np.empty(len(head) + size, np.int32), np.empty(len(head) + size, np.int32)
+    items = unplaced = 0
+    for vertex in range(size):
+        unplaced += excess[vertex] > 0
+        if excess[vertex] < 0:
+            steps[vertex], item[items], after[items], bucket[0] = 0, vertex, bucket[0], items
+            items += 1
+    count, level, per_step = unplaced, 0, 1 / slack
+    while unplaced > 0 and level < farthest:
+        if bucket[level] < 0:
+            level += 1
+            continue
+        vertex, bucket[level] = item[bucket[level]], after[bucket[level]]
+        if steps[vertex] < level:
+            continue
+        if excess[vertex] > 0:
+            unplaced -= 1
+            active[unplaced] = vertex
+        for dart in range(first[vertex], first[vertex + 1]):
+            other = head[dart]
+            if steps[other] > level and residual[twin[dart]] > 0:
+                loss = price[vertex] - cost[dart] - price[other]
+                further = level + (0 if loss < 0 else 1 + int(loss * per_step))
+                if further < steps[other]:
+                    steps[other], item[items], after[items] = further, other, bucket[further]
+                    bucket[further] = items
+                    items += 1
+    for vertex in range(size):
+        price[vertex] += slack * min(steps[vertex], level)
+        if excess[vertex] > 0 and steps[vertex] == farthest:
+            unplaced -= 1
+            active[unplaced] = vertex
+            if price[vertex] > UNLIMITED >> 1:
+                raise ValueError("some excess cannot reach a deficit")
+    return count

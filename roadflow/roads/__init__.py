@@ -1,0 +1,1 @@
+"""From OpenStreetMap and OSMnx to a road network with capacities."""

@@ -1,0 +1,61 @@
+"""Telling what kind of road file a path holds, and reading it."""
+
+import json
+import zlib
+from pathlib import Path
+from typing import Any
+
+from roadflow._limits import Limit
+from roadflow.errors import InputError
+from roadflow.roads.graph_survey import survey_graph
+from roadflow.roads.graph_tables import from_geopackage, from_graphml
+from roadflow.roads.osm_files import opener, read_osm_file
+from roadflow.roads.osm_survey import survey_osm
+from roadflow.roads.overpass import elements_of, read_elements
+from roadflow.roads.survey import Survey
+
+_KINDS = "OSM PBF or XML, a saved Overpass reply, or OSMnx's GraphML or GeoPackage"
+
+
+def survey_file(path: Path) -> Survey:
+    """Read a road file by what it holds, whatever its name."""
+    Limit.BYTES.check(path.stat().st_size, path.name)
+    start = _read(path, 4096)
+    text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if b"OSMHeader" in start[:32]:
+        return survey_osm(read_osm_file(path, xml=False))
+    if start.startswith(b"SQLite"):
+        return survey_graph(from_geopackage(path))
+    if text.startswith(b"<") and b"<graphml" in text:
+        _read(path)
+        return survey_graph(from_graphml(path))
+    if text.startswith(b"<") and b"<osm" in text and b"<osmChange" not in text:
+        return survey_osm(read_osm_file(path, xml=True))
+    if text.startswith(b"{") and b'"FeatureCollection"' not in text:
+        return _survey_reply(path)
+    cause = "is not a road file" if start else "is empty"
+    raise InputError(f"{path.name} {cause}; roads come from {_KINDS}")
+
+
+def _survey_reply(path: Path) -> Survey:
+    try:
+        reply: Any = json.loads(_read(path))
+        extract = read_elements(elements_of(reply), path.name)
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError) as error:
+        raise InputError(f"{path.name} is not a whole Overpass reply: {error}") from error
+    return survey_osm(extract)
+
+
+def _read(path: Path, most: float = float("inf")) -> bytes:
+    """The first bytes of a file, decompressed. Past the limit it is refused."""
+    content = bytearray()
+    try:
+        with opener(path)[0](path, "rb") as file:
+            while len(content) < most and (block := file.read(int(min(most, 2**22)))):
+                content += block
+                Limit.BYTES.check(len(content), f"{path.name}, decompressed")
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path.name} cannot be read ({error})") from error
+    return bytes(content)

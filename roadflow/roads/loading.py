@@ -1,0 +1,99 @@
+"""One door for every source of roads."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+import shapely
+
+from roadflow._progress import announce
+from roadflow.errors import InputError, warn
+from roadflow.inputs import existing_file, read_zone
+from roadflow.roads.files import survey_file
+from roadflow.roads.graph_survey import survey_graph
+from roadflow.roads.graph_tables import from_frames, from_graph
+from roadflow.roads.model import CapacityModel
+from roadflow.roads.network import RoadNetwork
+from roadflow.roads.state import Roads
+from roadflow.roads.survey import Survey
+
+RoadSource: TypeAlias = Any
+"""A `RoadNetwork`, or anything that `load` takes."""
+
+# "Washington, D.C." and "Biel/Bienne" are places; "roads.pfb" and "maps/town" are not.
+_LIKE_A_FILE = re.compile(
+    r"\\|^[~./]|^\w+:/|\.[a-z][a-z0-9]{1,7}$|\.(?i:pbf|osm|xml|graphml|json|gpkg)\b|^[a-z_]+/\S*$"
+)
+
+
+def load(
+    source: RoadSource, *, model: CapacityModel | str | os.PathLike[str] | None = None
+) -> RoadNetwork:
+    """Read roads, give them capacities and embed them, ready to be solved many times.
+
+    Parameters
+    ----------
+    source
+        A place name or a polygon in degrees, to download; a file of OSM PBF or XML, a saved
+        Overpass reply, GraphML or an OSMnx GeoPackage; an OSMnx graph; or its ``(nodes, edges)``
+        GeoDataFrames. A `RoadNetwork` is rated again with `model`.
+    model
+        The assumed figures, or a TOML file of them.
+
+    Examples
+    --------
+    >>> import roadflow as rf
+    >>> net = rf.load(rf.sample("interchange"))
+    >>> len(net.crossings) > 0
+    True
+    """
+    if isinstance(model, str | os.PathLike):
+        model = CapacityModel.from_toml(model)
+    if not isinstance(model, CapacityModel | None):
+        raise InputError(f"model must be a CapacityModel or a TOML file, not {model!r}")
+    if isinstance(source, RoadNetwork):
+        return source if model is None else RoadNetwork(source._roads.with_model(model))
+    model = model or CapacityModel()
+    survey = _survey(source, model)
+    for note in survey.notes:
+        warn(note)
+    return RoadNetwork(Roads.from_survey(survey, model))
+
+
+def roads_of(source: RoadSource) -> Roads:
+    """The inside of a network, loading it if need be."""
+    return load(source)._roads
+
+
+def _survey(source: Any, model: CapacityModel) -> Survey:
+    if isinstance(source, str) and not source.strip():
+        raise InputError("the roads are an empty text; give a place name or a file")
+    if isinstance(source, os.PathLike) or (isinstance(source, str) and _is_path(source)):
+        path = existing_file(source)
+        announce(f"Reading {path.name}")
+        return survey_file(path)
+    if hasattr(source, "is_multigraph"):
+        return survey_graph(from_graph(source))
+    pair = isinstance(source, tuple | list) and len(source) == 2
+    if pair and all(isinstance(table, pd.DataFrame) for table in source):
+        return survey_graph(from_frames(*source))
+    is_box = isinstance(source, tuple | list) and len(source) == 4
+    if not (is_box or isinstance(source, str | shapely.Geometry) or hasattr(source, "geometry")):
+        raise InputError(
+            f"cannot load roads from a {type(source).__name__}; give a place name, a polygon,"
+            " a file, an OSMnx graph or its (nodes, edges)"
+        )
+    from roadflow.roads.download import survey_area, survey_place  # OSMnx is slow to import
+
+    if isinstance(source, str):
+        return survey_place(source.strip(), model)
+    return survey_area(read_zone(source, crs="EPSG:4326"), model, "the polygon")
+
+
+def _is_path(text: str) -> bool:
+    try:
+        return bool(_LIKE_A_FILE.search(text.strip())) or Path(text).is_file()
+    except (OSError, ValueError):
+        return False

@@ -1,0 +1,111 @@
+"""Reading OSM PBF and XML files, with osmium."""
+
+import bz2
+import gzip
+import re
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import osmium
+import shapely
+
+from roadflow._limits import Limit
+from roadflow.errors import InputError
+from roadflow.roads.extract import MISSING, NOT_HOMES, Extract
+from roadflow.roads.model import CLASSES
+
+_BLOCK = 2**22
+_DELETED = re.compile(rb"""<(node|way)\s[^>]*?(?:action=["']delete|visible=["']false)[^>]*""")
+_ID = re.compile(rb"""\sid=["'](-?\d+)""")
+_REMARK = re.compile(rb"<remark>\s*(runtime [^<]*)")
+
+
+def opener(path: Path) -> tuple[Callable[..., Any], str]:
+    """How to open a file that may be compressed, and osmium's suffix for that."""
+    with path.open("rb") as file:
+        magic = file.read(3)
+    if magic[:2] == b"\x1f\x8b":
+        return gzip.open, ".gz"
+    return (bz2.open, ".bz2") if magic == b"BZh" else (open, "")
+
+
+def read_osm_file(path: Path, *, xml: bool) -> Extract:
+    """Collect the live roads and buildings of a file."""
+    extract = Extract(path.name)
+    try:
+        deleted, in_order = _scan_xml(path) if xml else (set(), True)
+        file = osmium.io.File(str(path.resolve()), "osm" + opener(path)[1] if xml else "pbf")
+        _collect(file, extract, deleted)
+        _locate_stragglers(file, extract, deleted, in_order)
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path.name} is damaged or cut off ({error}); fetch it again") from error
+    return extract
+
+
+def _scan_xml(path: Path) -> tuple[set[tuple[str, int]], bool]:
+    """Find what osmium does not tell: objects deleted in JOSM, and nodes that follow ways."""
+    deleted: set[tuple[str, int]] = set()
+    size, rest, ways_began, in_order = 0, b"", False, True
+    with opener(path)[0](path, "rb") as file:
+        while block := file.read(_BLOCK):
+            size += len(block)
+            Limit.BYTES.check(size, f"{path.name}, decompressed")
+            text = rest + block
+            rest = text[-4096:]
+            if b"delete" in text or b"false" in text:
+                found = ((match[1], _ID.search(match[0])) for match in _DELETED.finditer(text))
+                deleted |= {(kind[:1].decode(), int(ref[1])) for kind, ref in found if ref}
+            if remark := _REMARK.search(text):
+                raise ValueError(f"Overpass said: {remark[1].decode(errors='replace').strip()}")
+            first_way = len(text) - len(block) if ways_began else text.find(b"<way ")
+            ways_began = first_way >= 0
+            in_order = in_order and not (ways_began and text.find(b"<node ", first_way) >= 0)
+    return deleted, in_order
+
+
+def _collect(file: Any, extract: Extract, deleted: set[tuple[str, int]]) -> None:
+    wanted = osmium.filter.KeyFilter("highway", "barrier", "building", "route", "noexit", "amenity")
+    reader = osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY)
+    item: Any
+    if reader.header.has_multiple_object_versions:
+        raise InputError(f"{extract.label} is a history file; use an extract of one moment")
+    if (box := reader.header.box()).valid():
+        low, high = box.bottom_left, box.top_right
+        extract.bounds = shapely.box(low.lon, low.lat, high.lon, high.lat)
+    for item in reader.with_locations().with_filter(wanted):
+        if deleted and (item.type_str(), item.id) in deleted:
+            continue
+        tags = item.tags
+        if item.is_node():
+            extract.node_tags[item.id] = dict(tags)
+        elif not len(nodes := item.nodes):
+            continue
+        elif (highway := tags.get("highway")) in CLASSES:
+            extract.add_road(item.id, dict(tags), [(n.ref, n.x, n.y) for n in nodes])
+        elif highway or tags.get("route") == "ferry":
+            extract.other_ends.update((nodes[0].ref, nodes[-1].ref))
+        elif tags.get("building", "no") not in NOT_HOMES:
+            corner = nodes[0]
+            extract.buildings.extend((corner.ref, corner.x, corner.y))
+
+
+def _locate_stragglers(
+    file: Any, extract: Extract, deleted: set[tuple[str, int]], in_order: bool
+) -> None:
+    """Osmium's index misses negative ids, and nodes that come after their ways."""
+    roads = np.frombuffer(extract.way_nodes, np.int64).reshape(-1, 3)
+    buildings = np.frombuffer(extract.buildings, np.int64).reshape(-1, 3)
+    lost = roads[roads[:, 1] == MISSING, 0]
+    if not in_order or (lost < 0).any() or 2 * len(lost) > len(roads):
+        wanted = {*lost.tolist(), *buildings[buildings[:, 1] == MISSING, 0].tolist()}
+        nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE)
+        found = {n.id: (n.location.x, n.location.y) for n in nodes if n.id in wanted}
+        for table in (roads, buildings):
+            for row in np.flatnonzero(table[:, 1] == MISSING):
+                table[row, 1:] = found.get(table[row, 0], MISSING)
+    roads[np.isin(roads[:, 0], [ref for kind, ref in deleted if kind == "n"]), 1:] = MISSING

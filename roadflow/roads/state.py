@@ -1,0 +1,70 @@
+"""A road network as the analyses see it: a layout, rated by a model, then edited."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from roadflow._version import __version__
+from roadflow.kernels.types import Amounts, Network
+from roadflow.roads.edits import Edit
+from roadflow.roads.layout import Layout, lay_out
+from roadflow.roads.model import CapacityModel, figures_of
+from roadflow.roads.rating import Rating, rate
+from roadflow.roads.survey import Survey
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """Homes and exits are placed by `base`, so that an edit moves neither."""
+
+    layout: Layout
+    model: CapacityModel
+    base: Rating
+    rating: Rating
+    edits: tuple[Edit, ...] = ()
+
+    @classmethod
+    def from_survey(cls, survey: Survey, model: CapacityModel) -> "Roads":
+        """Embed and rate a survey."""
+        layout = lay_out(survey)
+        rating = rate(layout, model)
+        return cls(layout, model, rating, rating)
+
+    def edited(self, edit: Edit) -> "Roads":
+        """The same roads after one more edit."""
+        rating = edit.apply(self.layout, self.model, self.rating)
+        return replace(self, rating=rating, edits=(*self.edits, edit))
+
+    def with_model(self, model: CapacityModel) -> "Roads":
+        """The same roads and edits under another model."""
+        if model == self.model:
+            return self
+        rating = rate(self.layout, model)
+        roads = Roads(self.layout, model, rating, rating)
+        for edit in self.edits:
+            roads = roads.edited(edit)
+        return roads
+
+    def network(self, supply: Amounts, demand: Amounts) -> Network:
+        """The flow problem between some sources and sinks."""
+        return Network(self.layout.graph, self.rating.capacity, self.rating.limit, supply, demand)
+
+    @cached_property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """The extent in the CRS that came in."""
+        points = np.concatenate([self.layout.survey.drawing.xy, self.layout.survey.drawing.points])
+        (west, south), (east, north) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
+        return west, south, east, north
+
+    @property
+    def frame(self) -> dict[str, Any]:
+        """What the readers of users' files need to know of the roads."""
+        return {"crs": self.layout.survey.crs, "near": self.bounds}
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        """What made these roads, for the files that results are saved to."""
+        inputs = {"roads": self.layout.survey.label, "edits": [e.label for e in self.edits]}
+        return {"version": __version__, "inputs": inputs, "model": figures_of(self.model)}

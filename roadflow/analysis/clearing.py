@@ -10,11 +10,11 @@ from roadflow.analysis.fair_flow import Fair, fair_flow
 from roadflow.analysis.least_time import Volumes, least_time, whole_volumes
 from roadflow.analysis.setting import Setting
 from roadflow.analysis.traffic import Traffic
-from roadflow.kernels.graph import components, tails
+from roadflow.kernels.graph import components, reachable, tails
 from roadflow.kernels.residual_cut import label_sides
 from roadflow.kernels.types import UNLIMITED, Amounts, Floats, Indices, Mask, Network
 
-_FINENESS = 2**12  # a shelter's intake is a fraction of a vehicle an hour
+_COARSEST, _FINEST = 2**12, 2**30  # parts of a vehicle an hour, for a shelter's intake
 _LOOSE_TRIES = 3  # after these, every shelter with a limit is held to it
 _SLIVER = 1e-7  # a share of all the vehicles, within which room counts as kept
 
@@ -37,6 +37,25 @@ class Clearing:
         """Each origin's time, or NaN if none of its vehicles reach safety."""
         minutes = self.fair.hours * (60 * self.fineness / self.volumes.unit)
         return np.where((self.moving > 0) | (self.volumes.safe > 0), minutes, np.nan)
+
+    @property
+    def min_minutes(self) -> float:
+        """The slowest origin's time, or infinity if nobody reaches safety."""
+        return float(np.nan_to_num(np.fmax.reduce(self.minutes), nan=np.inf))
+
+    @cached_property
+    def area_minutes(self) -> Floats:
+        """Each area's time. There is no area 0."""
+        minutes = np.zeros(self.area.max() + 1)
+        minutes[self.area] = self.minutes
+        return minutes
+
+    @cached_property
+    def doubtful(self) -> Mask:
+        """The cut roads that did not count as exits, and that some vehicle could get to."""
+        setting, layout = self.setting, self.setting.roads.layout
+        usable = (setting.roads.rating.capacity > 0) & np.isfinite(setting.exits.room)[layout.tail]
+        return setting.exits.doubtful & reachable(layout.graph, usable, setting.demand.vehicles > 0)
 
     @cached_property
     def rate(self) -> Floats:
@@ -116,7 +135,7 @@ def clear(setting: Setting) -> Clearing:
     """Find every origin's time."""
     room = setting.exits.room
     if ((room > 0) & np.isfinite(room)).any():
-        return _clear_into_shelters(setting, volumes_of(setting, _FINENESS))
+        return _clear_into_shelters(setting, volumes_of(setting, _COARSEST))
     volumes = volumes_of(setting)
     network = volumes.network._replace(demand=volumes.intake)
     moving = setting.demand.vehicles * (network.supply > 0)
@@ -132,15 +151,17 @@ def _clear_into_shelters(setting: Setting, volumes: Volumes) -> Clearing:
     waiting = (setting.demand.vehicles - volumes.safe) * (supply > 0)
     served = np.ceil(served).astype(np.int64)
     held = np.zeros(len(room), np.bool_)
+    spare_digits = UNLIMITED // (64 * int(volumes.intake.sum() + 1) * int(supply.sum() + 1))
+    fineness = min(max(spare_digits, _COARSEST), _FINEST)
     for attempt in range(_LOOSE_TRIES + 1):
         held |= attempt == _LOOSE_TRIES
-        intake = volumes.intake * _FINENESS
-        intake = np.where(held, np.minimum(np.ceil(filling_rate * _FINENESS), intake), intake)
-        network = Network(graph, capacity * _FINENESS, limit * _FINENESS, served, intake.astype(np.int64))
+        intake = volumes.intake * fineness
+        intake = np.where(held, np.minimum(np.ceil(filling_rate * fineness), intake), intake)
+        network = Network(graph, capacity * fineness, limit * fineness, served, intake.astype(np.int64))
         moving = waiting * share
         fair = fair_flow(network)
         first = foremost & (fair.hours > 0) & held.any()
-        clearing = Clearing(setting, volumes, network, _FINENESS, fair, moving, waiting - moving, first)
+        clearing = Clearing(setting, volumes, network, fineness, fair, moving, waiting - moving, first)
         arrived = clearing.traffic.arrived + volumes.safe
         overfull = arrived > setting.exits.room + _SLIVER * waiting.sum()
         if not (overfull & ~held).any():

@@ -4,10 +4,26 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from roadflow.analysis.setting import Setting
 from roadflow.kernels.types import Array, Floats
 
 _REACH = 200.0  # metres beyond its points that an outline goes, roughly
 _MOST_POINTS = 60_000
+
+
+def node_outlines(setting: Setting, group: Array) -> Array:
+    """The ground of each group of nodes, from 1 up, within the zone and in the roads' CRS."""
+    layout, zone = setting.roads.layout, setting.zone.metres
+    shown = (group > 0) | (setting.demand.vehicles > 0)
+    shapes = shapely.make_valid(outlines(layout.metres.xy[shown], group[shown]), method="structure")
+    if zone is not None:
+        shapely.prepare(zone)
+        partly = np.flatnonzero(~shapely.contains(zone, shapes))
+        clipped = shapely.intersection(shapes[partly], zone)
+        # Vehicles given by node may start outside the zone.
+        shapes[partly] = np.where(shapely.area(clipped) > 0, clipped, shapes[partly])
+    shapes = layout.projection.from_metres(shapes)
+    return np.asarray(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
 
 
 def outlines(xy: Floats, group: Array) -> Array:

@@ -11,6 +11,7 @@ import pandas as pd
 from roadflow.errors import RoadflowError
 
 _ROUNDING = 1e-9  # as a share of the whole flow
+_Sides = dict[Hashable, float]
 
 
 class Proof:
@@ -26,8 +27,8 @@ class Proof:
         whole = pd.api.types.is_integer_dtype(sources["flow"])
         self.slack = 0 if whole else _ROUNDING * float(sources["flow"].sum())
 
-    def check(self, edges: Any, nodes: Any, bottlenecks: Any) -> dict[Hashable, float]:
-        """Show that the flow is feasible and cannot be bettered. Give the area behind each node."""
+    def check(self, edges: Any, nodes: Any, bottlenecks: Any) -> None:
+        """Show that the flow is feasible and cannot be bettered."""
         flow = edges["flow"].reindex(self.edges.index)
         through = self._check_feasible(flow, nodes["flow"].reindex(self.nodes.index))
         cut = {}
@@ -40,7 +41,7 @@ class Proof:
             require(row["capacity"] == capacity[key], f"bottleneck {key} has the wrong capacity")
             require(carried[key] >= capacity[key] - self.slack, f"bottleneck {key} is not full")
         require(len(cut) == len(bottlenecks), "a bottleneck is listed twice")
-        return self._check_cut(flow, cut)
+        self._check_cut(flow, cut)
 
     def _check_feasible(self, flow: pd.Series, stated: pd.Series) -> pd.Series:
         def by_node(amounts: pd.Series, level: int = 0) -> pd.Series:
@@ -60,30 +61,32 @@ class Proof:
     def _within(self, flow: pd.Series, limit: pd.Series, what: str) -> None:
         _require_all((flow >= 0) & (flow <= limit + self.slack), f"{what} {{}} is outside its limit")
 
-    def _check_cut(self, flow: pd.Series, cut: dict[Any, int]) -> dict[Hashable, float]:
+    def _check_cut(self, flow: pd.Series, cut: dict[Any, int]) -> None:
         """No area can get more without taking it from a slower one."""
-        entered, left = self._search(cut)
+        entered, left = self._search(flow, cut)
         for node, row in zip(self.sinks.index, self.sinks.itertuples(), strict=True):
             full = row.flow >= row.limit - self.slack
             require(full or left[node] == math.inf, f"the cut leaves a way open to node {node}")
         for node, area in self.sources["area"].dropna().items():
             require(entered[node] == area, f"origin {node} waits behind a slower area's cut")
-        for u, v, key in flow.index[flow > self.slack]:
-            require(left[u] <= entered[v], f"edge {(u, v, key)} carries flow back across the cut")
         for (is_road, key), area in cut.items():
             before, after = (left[key[0]], entered[key[1]]) if is_road else (entered[key], left[key])
             require(before == area < after, f"bottleneck {key} is not on its area's cut")
-        return entered
 
-    def _search(self, cut: dict[Any, int]) -> tuple[dict[Any, float], dict[Any, float]]:
-        """The slowest area that gets into, and through, each node without passing its cut."""
-        onward = defaultdict(list)
+    def _search(self, flow: pd.Series, cut: dict[Any, int]) -> tuple[_Sides, _Sides]:
+        """The slowest area that gets into, and through, each node without passing its cut.
+
+        It also follows flow back to where it came from. So no flow enters what an area reaches,
+        and all that leaves is on full bottlenecks: the cut's capacity is the flow from behind it.
+        """
+        onward, feeding = defaultdict(list), defaultdict(list)
+        for u, v, _ in flow.index[flow > self.slack].tolist():
+            feeding[v].append((True, u))
         for edge in self.edges.index[self.edges > 0].tolist():
             onward[edge[0]].append(edge)
         closed = set(self.nodes.index[self.nodes == 0].tolist())
-        entered: dict[Any, float] = defaultdict(lambda: math.inf)
-        left: dict[Any, float] = defaultdict(lambda: math.inf)
-        behind = _behind_by_flow = None
+        entered: _Sides = defaultdict(lambda: math.inf)
+        left: _Sides = defaultdict(lambda: math.inf)
         for area, starts in self.sources.groupby("area").groups.items():
             stack = [(False, node) for node in starts.tolist()]
             while stack:
@@ -95,7 +98,9 @@ class Proof:
                 if is_leaving:
                     stack.append((False, node))
                     stack += [(False, e[1]) for e in onward[node] if cut.get((True, e)) != area]
-                elif cut.get((False, node)) != area and node not in closed:
+                    continue
+                stack += feeding[node]
+                if cut.get((False, node)) != area and node not in closed:
                     stack.append((True, node))
         return entered, left
 

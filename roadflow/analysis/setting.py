@@ -1,9 +1,12 @@
 """What every question about a zone starts from: the roads, who leaves, and where safety is."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from roadflow._text import counted
 from roadflow.analysis import exits as kinds
@@ -16,6 +19,8 @@ from roadflow.errors import InputError
 from roadflow.kernels.graph import reaching
 from roadflow.roads.places import Places, describe
 from roadflow.roads.state import Roads
+from roadflow.roads.tables import frame
+from roadflow.inputs import is_file_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +32,20 @@ class Setting:
     exits: Exits
     demand: Placed
     inputs: dict[str, Any]
+
+    @property
+    def title(self) -> str:
+        """What to call the zone in a heading."""
+        survey, zone = self.roads.layout.survey, self.zone
+        if zone.shape is None or zone.shape is survey.boundary:
+            return survey.label
+        return zone.label if is_file_name(zone.label) else f"a zone in {survey.label}"
+
+    @property
+    def zone_layer(self) -> dict[str, Callable[[], pd.DataFrame]]:
+        """The zone as a layer of a report, if there is one."""
+        table = partial(frame, self.roads.layout, {"name": [self.zone.label]}, [self.zone.shape])
+        return {} if self.zone.shape is None else {"zone": table}
 
     @property
     def provenance(self) -> dict[str, Any]:

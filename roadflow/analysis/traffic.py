@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -16,6 +17,8 @@ from roadflow.roads.layout import Layout, lines
 from roadflow.roads.rating import as_figures
 from roadflow.roads.state import Roads
 from roadflow.roads.survey import SOURCES, along_arcs, offsets
+
+_MOST_ROUTE_STEPS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +41,9 @@ class Traffic:
         paths, _ = self._weighed
         return np.bincount(paths.end, self._vehicles(paths), self.roads.layout.size)
 
-    @property
-    def route_steps(self) -> int:
-        """The number of edges in all the routes together."""
-        return int(self._weighed[0].offset[-1])
+    def is_bulky(self, layer: str) -> bool:
+        """Whether `layer` is the routes, and they would take hundreds of megabytes."""
+        return layer == "routes" and bool(self._weighed[0].offset[-1] > _MOST_ROUTE_STEPS)
 
     def per_hour(self, amounts: Array) -> Array:
         """Amounts of the flow in vehicles an hour."""
@@ -91,6 +93,11 @@ def route_table(roads: Roads, paths: Paths, figures: dict[str, Array]) -> gpd.Ge
     batches = range(0, len(steps), 2_000)  # the points of all routes at once can be gigabytes
     shapes = [_shapes(layout, paths.darts, paths.offset[at : at + 2_001]) for at in batches]
     return tables.frame(layout, columns, np.concatenate([np.empty(0, object), *shapes]))
+
+
+def node_rows(layout: Layout, nodes: Array, columns: dict[str, Any]) -> gpd.GeoDataFrame:
+    """A table of some nodes, by their ids."""
+    return tables.frame(layout, columns, layout.node_points(nodes), tables.node_index(layout, nodes))
 
 
 def bottleneck_table(roads: Roads, darts: Array, nodes: Array) -> gpd.GeoDataFrame:

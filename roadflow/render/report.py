@@ -1,10 +1,13 @@
 """What a result hands over to be shown: words, and tables by name."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import pandas as pd
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 @dataclass(frozen=True)
@@ -19,3 +22,25 @@ class Report:
     assumptions: Sequence[str]  # what it rests on, and what is not modelled
     layers: Mapping[str, Callable[[], pd.DataFrame]]  # made on demand; the main one is first
     provenance: Mapping[str, Any] = field(default_factory=dict)  # version, inputs and model
+    # Whether a layer is too large to write unless it is asked for by name.
+    is_bulky: Callable[[str], bool] = lambda layer: False
+    # The same report with the slower analyses that belong on a web page.
+    in_full: Callable[[], "Report"] | None = None
+
+    def text(self) -> str:
+        """The words, for a terminal."""
+        width = max((len(label) for label, _ in self.figures), default=0)
+        blocks = [
+            [self.title],
+            [f"  {label:<{width}}  {value}" for label, value in self.figures],
+            self.answer,
+            [f"Check: {caution}" for caution in self.cautions],
+            self.assumptions,
+        ]
+        lines = ([printable(line) for line in block] for block in blocks if block)
+        return "\n\n".join(map("\n".join, lines))
+
+
+def printable(text: str) -> str:
+    """Text without the characters that a terminal would obey, or a font lacks."""
+    return _CONTROL_CHARACTERS.sub(" ", text)

@@ -1,0 +1,104 @@
+"""An evacuation in words."""
+
+import math
+from typing import TYPE_CHECKING
+
+from roadflow._text import counted, duration, listing
+from roadflow.analysis import wording
+from roadflow.analysis.clearing import Clearing
+from roadflow.analysis.setting import Setting
+from roadflow.render.report import Report
+
+if TYPE_CHECKING:
+    from roadflow.analysis.evacuation import Evacuation
+
+_LAYERS = ("edges", "bottlenecks", "areas", "exits", "origins", "stranded", "doubtful_exits")
+_FLOOR = (
+    "The least time is a floor: it assumes perfect traffic management, and leaves out getting"
+    " ready and the drive itself."
+)
+
+
+def report_of(plan: "Evacuation") -> Report:
+    """The report on the steady-state answer."""
+    clearing, setting = plan._clearing, plan._clearing.setting
+    estimate = " (an estimate)" if setting.demand.estimated else ""
+    figures = [
+        ("Vehicles", f"{plan.vehicles:,.0f}{estimate}"),
+        ("Least time", duration(plan.min_minutes)),
+        ("Stranded", counted(plan.stranded["vehicles"].sum(), "vehicle")),
+    ]
+    worst = plan.bottlenecks[plan.bottlenecks["area"] == 1]
+    assumed = wording.assumed_share(plan.bottlenecks)
+    if len(worst) < len(plan.bottlenecks):
+        assumed += f" In the worst area, {wording.assumed_share(worst)}"
+    return Report(
+        kind="evacuation",
+        title=f"Evacuation of {setting.title}",
+        figures=figures,
+        answer=[*_worst_area(plan), *_ways_out(plan), *stranded_sentences(clearing)],
+        cautions=cautions_of(clearing),
+        assumptions=[*about_setting(setting), assumed, _FLOOR, wording.STEADY_STATE],
+        layers=plan._layers(*_LAYERS, "nodes", "routes") | setting.zone_layer,
+        provenance=setting.provenance,
+        is_bulky=clearing.traffic.is_bulky,
+    )
+
+
+def about_setting(setting: Setting) -> list[str]:
+    """Where the demand, the shelters and the roads came from."""
+    return [setting.demand.basis, *setting.exits.notes, *wording.about_roads(setting.roads)]
+
+
+def cautions_of(clearing: Clearing) -> list[str]:
+    """What the user should check."""
+    cautions = clearing.setting.cautions
+    if doubtful := int(clearing.doubtful.sum()):
+        cautions.append(
+            f"{counted(doubtful, 'road')} cut by the edge of the data did not count as a way out"
+            " (see doubtful_exits). If one is, give it among the exits."
+        )
+    return cautions
+
+
+def stranded_sentences(clearing: Clearing) -> list[str]:
+    """Who cannot reach safety, if anybody."""
+    sentences = []
+    if no_way_out := clearing.no_way_out.sum():
+        where = _streets_of(clearing)
+        sentences.append(f"No way out for {counted(no_way_out, 'vehicle')}, at {where}.")
+    if no_room := clearing.no_room.sum():
+        sentences.append(f"No room in any shelter within reach for {counted(no_room, 'vehicle')}.")
+    return [f"{sentence} The times leave them out." for sentence in sentences]
+
+
+def _streets_of(clearing: Clearing) -> str:
+    most = (-clearing.no_way_out).argsort(kind="stable")[:200]
+    layout, nodes = clearing.setting.roads.layout, most[clearing.no_way_out[most] > 0]
+    names = list(dict.fromkeys(layout.junction_name(node).split(" & ")[0] for node in nodes))
+    return listing(names) if len(names) < 5 else f"{', '.join(names[:3])} and elsewhere"
+
+
+def _worst_area(plan: "Evacuation") -> list[str]:
+    areas = plan._area_figures
+    if areas.empty:
+        return ["Nobody can get out." if math.isinf(plan.min_minutes) else "Nobody has to drive."]
+    worst, cut = areas.iloc[0], plan.bottlenecks[plan.bottlenecks["area"] == 1]
+    held_by = wording.bottleneck_names(cut) or worst["bottleneck"]
+    sentences = [
+        f"The roads need at least {duration(plan.min_minutes)} to carry everybody who can leave.",
+        f"The worst area has {counted(worst['vehicles'], 'vehicle')}, held back by {held_by}.",
+    ]
+    if len(areas) > 1:
+        sentences.append(
+            f"The other {counted(areas['vehicles'].iloc[1:].sum(), 'vehicle')}, in"
+            f" {counted(len(areas) - 1, 'area')}, could clear in {duration(areas['minutes'].iloc[1])}"
+            " or less."
+        )
+    return sentences
+
+
+def _ways_out(plan: "Evacuation") -> list[str]:
+    used = plan.exits.groupby("name")["vehicles"].sum().sort_values(ascending=False, kind="stable")
+    ways = [f"{name} ({counted(number, 'vehicle')})" for name, number in used[used > 0].items()]
+    return [f"Ways out: {listing(ways, most=8)}."] if ways else []

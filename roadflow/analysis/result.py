@@ -1,0 +1,85 @@
+"""What every result can do: say itself, show itself and save itself."""
+
+import math
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from roadflow.render.report import Report
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Result(ABC):
+    """The base of `Flow`, `Evacuation`, `Timeline`, `Egress` and `Comparison`."""
+
+    def summary(self) -> str:
+        """The answer in plain words, with what it rests on."""
+        return self._report().text()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The main figures and what made them, as values that JSON can hold."""
+        report = self._report()
+        head = {"kind": report.kind, **self._figures(), "cautions": list(report.cautions)}
+        return dict(plain(head | dict(report.provenance)))
+
+    def save(
+        self, path: str | os.PathLike[str], *, layer: str | None = None, tiles: str | None = None
+    ) -> None:
+        """Write a file of the kind that the suffix names. A failure leaves what was there.
+
+        Parameters
+        ----------
+        path
+            Ending in ``.html``, ``.png``, ``.svg``, ``.pdf``, ``.gpkg``, ``.geojson``,
+            ``.parquet`` or ``.csv``.
+        layer
+            For a GIS file or CSV, the one table to write, such as ``"bottlenecks"``.
+        tiles
+            For a page, the URL template of a background map. The page then needs the network.
+        """
+        from roadflow.render.saving import save
+
+        save(self._report(), path, layer=layer, tiles=tiles)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw on Matplotlib axes, or on new ones, and give them back."""
+        from roadflow.render.figure import draw
+
+        return draw(self._report(), ax)
+
+    def _repr_html_(self) -> str:
+        from roadflow.render.notebook import notebook_view
+
+        return notebook_view(self._report())
+
+    def _layers(self, *names: str) -> dict[str, Callable[[], pd.DataFrame]]:
+        return {name: partial(getattr, self, name) for name in names}
+
+    @abstractmethod
+    def _report(self) -> Report:
+        """The words and tables to show."""
+
+    @abstractmethod
+    def _figures(self) -> dict[str, Any]:
+        """The figures of `to_dict`. Tables may be among them."""
+
+
+def plain(value: Any) -> Any:
+    """A value in JSON's types. Tables become lists of rows, and what is not finite, None."""
+    if isinstance(value, pd.DataFrame):
+        table = pd.DataFrame(value).drop(columns="geometry", errors="ignore")
+        value = table.reset_index(drop=table.index.names == [None]).to_dict("records")
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    value = value.item() if hasattr(value, "item") else value
+    if value is None or value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
+        return None
+    return value if isinstance(value, int | float | str) else str(value)

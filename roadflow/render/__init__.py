@@ -1,0 +1,1 @@
+"""Reports as GIS files, figures and a web page."""

@@ -157,11 +157,15 @@ def _clear_into_shelters(setting: Setting, volumes: Volumes) -> Clearing:
         held |= attempt == _LOOSE_TRIES
         intake = volumes.intake * fineness
         intake = np.where(held, np.minimum(np.ceil(filling_rate * fineness), intake), intake)
-        network = Network(graph, capacity * fineness, limit * fineness, served, intake.astype(np.int64))
+        network = Network(
+            graph, capacity * fineness, limit * fineness, served, intake.astype(np.int64)
+        )
         moving = waiting * share
         fair = fair_flow(network)
         first = foremost & (fair.hours > 0) & held.any()
-        clearing = Clearing(setting, volumes, network, fineness, fair, moving, waiting - moving, first)
+        clearing = Clearing(
+            setting, volumes, network, fineness, fair, moving, waiting - moving, first
+        )
         arrived = clearing.traffic.arrived + volumes.safe
         overfull = arrived > setting.exits.room + _SLIVER * waiting.sum()
         if not (overfull & ~held).any():
@@ -174,7 +178,9 @@ def _fill_shelters(volumes: Volumes) -> tuple[Floats, Floats, Mask]:
     """Who gets room, each shelter's room over its own town's least time, and the cut behind that."""
     network = volumes.network
     is_open = network.capacity > 0
-    town = components(len(network.limit), tails(network.graph)[is_open], network.graph.head[is_open])
+    town = components(
+        len(network.limit), tails(network.graph)[is_open], network.graph.head[is_open]
+    )
     served, rate = network.supply.astype(float), np.full(len(town), np.inf)
     foremost = np.zeros(len(town), np.bool_)
     for number in np.unique(town[(network.demand > 0) & (network.demand < network.supply.sum())]):

@@ -95,8 +95,12 @@ def place_demand(homes: Homes, vehicles: Any) -> Placed:
     if placed.left_out >= 0.5:
         basis += f" Another {placed.left_out:,.0f} {unit} lie outside {homes.zone.label}."
     if placed.snap_metres:
-        basis += " Distance to a street: {:,.0f} m typically, {:,.0f} m at most.".format(*placed.snap_metres)
-    return placed._replace(vehicles=placed.vehicles * each, basis=basis, left_out=placed.left_out * each)
+        basis += " Distance to a street: {:,.0f} m typically, {:,.0f} m at most.".format(
+            *placed.snap_metres
+        )
+    return placed._replace(
+        vehicles=placed.vehicles * each, basis=basis, left_out=placed.left_out * each
+    )
 
 
 def _counts(homes: Homes, demand: Demand) -> Placed:
@@ -107,7 +111,9 @@ def _counts(homes: Homes, demand: Demand) -> Placed:
         nodes, counts = by_node(layout, source, "vehicles", unlimited=False)
         placed = Placed(np.bincount(nodes, counts, layout.size), "given by node")
         if outside := counts[~homes.zone.holds(layout.metres.xy[nodes])].sum():
-            note = f"{outside:,.0f} of the vehicles given by node start outside the zone, and count."
+            note = (
+                f"{outside:,.0f} of the vehicles given by node start outside the zone, and count."
+            )
             return placed._replace(cautions=(note,))
         return placed
     if isinstance(source, Real):
@@ -173,7 +179,9 @@ def _from_table(homes: Homes, demand: Demand) -> Placed:
         )
     column = f"column {counts.column!r}" if counts.column else "one for each row"
     basis, left_out = f"from {counts.label} ({column})", max(total - vehicles.sum(), 0)
-    return Placed(vehicles, basis, tuple(cautions), False, left_out, _typical(metres[kept]), counts.unit)
+    return Placed(
+        vehicles, basis, tuple(cautions), False, left_out, _typical(metres[kept]), counts.unit
+    )
 
 
 def _within_zone(homes: Homes, shapes: Array, is_area: Array) -> tuple[Array, Floats]:

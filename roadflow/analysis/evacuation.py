@@ -1,23 +1,26 @@
 """How long the roads need to empty a zone, and what holds it back."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from roadflow._text import counted, duration
 from roadflow.analysis import evacuation_tables
 from roadflow.analysis.clearing import clear
 from roadflow.analysis.evacuation_report import report_of, stranded_sentences
 from roadflow.analysis.result import Result
 from roadflow.analysis.setting import Setting, prepare
-from roadflow._text import counted, duration
 from roadflow.errors import warn
 from roadflow.render.report import Report
 from roadflow.roads import tables
 from roadflow.roads.loading import RoadSource, roads_of
 from roadflow.roads.places import Places
+
+if TYPE_CHECKING:
+    from roadflow.analysis.timeline import Timeline
 
 
 def evacuate(
@@ -79,10 +82,13 @@ class Evacuation(Result):
         self.vehicles = float(f"{setting.demand.vehicles.sum():.13g}")
         self.min_minutes = self._clearing.min_minutes
         self.stats = self._clearing.stats
+        self._studies: dict[str, gpd.GeoDataFrame] = {}  # those asked for go into reports
 
     def __repr__(self) -> str:
         stranded = self._clearing.no_way_out.sum() + self._clearing.no_room.sum()
-        time = f"at least {duration(self.min_minutes)}" if self.min_minutes < np.inf else "no way out"
+        time = (
+            f"at least {duration(self.min_minutes)}" if self.min_minutes < np.inf else "no way out"
+        )
         return f"<Evacuation {counted(self.vehicles, 'vehicle')}, {time}, {stranded:,.0f} stranded>"
 
     @cached_property
@@ -129,6 +135,48 @@ class Evacuation(Result):
     def routes(self) -> gpd.GeoDataFrame:
         """Who goes where: ``source``, ``sink``, ``flow``, ``vehicles`` and ``travel_time``."""
         return self._clearing.traffic.routes()
+
+    def over_time(
+        self,
+        *,
+        departures: Any = "typical",
+        routing: Literal["optimal", "nearest"] = "optimal",
+        closures: Any = None,
+        step: float = 60,
+    ) -> "Timeline":
+        """Follow the evacuation through time, with getting ready and the drive included.
+
+        Parameters
+        ----------
+        departures
+            ``"instant"``, ``"urgent"``, ``"typical"``, a mapping from minute to the share who
+            are ready by then, a file of such a curve, or a `Departures` with staged starts.
+        routing
+            ``"optimal"`` is perfect traffic management. With ``"nearest"`` everybody takes the
+            fastest empty-road route and queues.
+        closures
+            A mapping from roads, junctions or hazard polygons to the minute at which they are
+            lost, or a table or file of perimeters with a time column.
+        step
+            In seconds.
+        """
+        from roadflow.analysis.timeline import over_time
+
+        return over_time(self, departures=departures, routing=routing, closures=closures, step=step)
+
+    def critical_roads(self, top: int | None = 20) -> gpd.GeoDataFrame:
+        """The roads and junctions whose loss hurts most: ``minutes_added`` and ``stranded``."""
+        from roadflow.analysis.critical_roads import critical_roads
+
+        self._studies["critical_roads"] = critical_roads(self._clearing, top)
+        return self._studies["critical_roads"]
+
+    def remedies(self, top: int = 5) -> gpd.GeoDataFrame:
+        """The measures that save most, each with its ``minutes_saved`` from a real re-solve."""
+        from roadflow.analysis.remedies import remedies
+
+        self._studies["remedies"] = remedies(self._clearing, top)
+        return self._studies["remedies"]
 
     def verify(self) -> bool:
         """Prove from the tables that the rates are feasible and fair, or raise `RoadflowError`."""

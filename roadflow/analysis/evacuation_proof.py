@@ -30,7 +30,9 @@ def check_evacuation(
     staying = np.minimum(origins["vehicles"], room.reindex(origins.index, fill_value=0))
     moving = origins["vehicles"] - staying - stranded.reindex(origins.index, fill_value=0)
     carried = (origins["flow"] * origins["minutes"] / 60).fillna(0)
-    require(np.allclose(carried, moving, _CLOSE, slack * 1e-3), "an origin's time is not its rate's")
+    require(
+        np.allclose(carried, moving, _CLOSE, slack * 1e-3), "an origin's time is not its rate's"
+    )
     free = room - staying.reindex(room.index, fill_value=0)
     _check_stranded(plan, edges, nodes, free)
 
@@ -45,7 +47,9 @@ def check_evacuation(
     require(np.isinf(sinks["limit"][np.isinf(free)]).all(), "an exit is held to a limit")
     Proof(edges, nodes, sources, sinks).check(plan.edges, plan.nodes, plan.bottlenecks)
     slowest = times[0] if len(times) else 0 if staying.any() else math.inf
-    require(math.isclose(plan.min_minutes, slowest, rel_tol=_CLOSE), "min_minutes is no area's time")
+    require(
+        math.isclose(plan.min_minutes, slowest, rel_tol=_CLOSE), "min_minutes is no area's time"
+    )
 
 
 def _check_stranded(

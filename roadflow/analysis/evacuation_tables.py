@@ -70,7 +70,9 @@ def area_figures(clearing: Clearing, cuts: pd.DataFrame) -> pd.DataFrame:
 def areas(clearing: Clearing, figures: pd.DataFrame) -> gpd.GeoDataFrame:
     """The areas, with the ground nearest to their origins."""
     shapes = node_outlines(clearing.setting, clearing.area)
-    return tables.frame(clearing.setting.roads.layout, figures.to_dict("list"), shapes, figures.index)
+    return tables.frame(
+        clearing.setting.roads.layout, figures.to_dict("list"), shapes, figures.index
+    )
 
 
 def exits(clearing: Clearing) -> gpd.GeoDataFrame:

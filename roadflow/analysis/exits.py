@@ -52,7 +52,9 @@ def find_exits(roads: Roads, zone: Zone, exits: Places, shelters: Places) -> Exi
         return _with_shelters(roads, found, shelters)
     if not kind.any():
         beyond = f"reach {roads.model.exit_distance:,.0f} m beyond the zone"
-        wanted = "a zone that the roads lead out of" if zone.shape is None else f"roads that {beyond}"
+        wanted = (
+            "a zone that the roads lead out of" if zone.shape is None else f"roads that {beyond}"
+        )
         raise InputError(
             f"found no way out of {zone.label}: no through road leaves it or is cut by the edge"
             f" of the data; give exits or shelters, or {wanted}"
@@ -116,7 +118,11 @@ def _with_shelters(roads: Roads, exits: Exits, shelters: Places) -> Exits:
         each, conversion = vehicles_in(unit, roads.model)
         room = table["room"].to_numpy(float) * each
         names = table["name"].astype(str).groupby(nodes).agg(" + ".join).to_dict()
-        sized = f"room is counted in {unit}{conversion}" if np.isfinite(room).any() else "none has a limit"
+        sized = (
+            f"room is counted in {unit}{conversion}"
+            if np.isfinite(room).any()
+            else "none has a limit"
+        )
         notes.append(f"Shelters: {len(table):,} from {describe(shelters)}; {sized}.")
         if far := np.count_nonzero(metres > FAR):
             cautions.append(
@@ -140,8 +146,12 @@ def _snap_shelters(roads: Roads, table: Any) -> tuple[Array, Floats]:
     layout, forward = roads.layout, roads.layout.embedding.forward
     points = layout.projection.to_metres(np.asarray(table.geometry))
     streets = open_streets(layout, roads.base)
-    public = np.asarray(layout.of_darts("access") == Access.PUBLIC) & (layout.highway > MOTORWAY_LINK)
-    found = snap(layout, points, streets & public[forward] if (streets & public[forward]).any() else streets)
+    public = np.asarray(layout.of_darts("access") == Access.PUBLIC) & (
+        layout.highway > MOTORWAY_LINK
+    )
+    found = snap(
+        layout, points, streets & public[forward] if (streets & public[forward]).any() else streets
+    )
     if found.metres.max() > _FURTHEST_SHELTER:
         name = table["name"].iloc[found.metres.argmax()]
         raise InputError(f"shelter {name!r} is {found.metres.max():,.0f} m from the nearest road")

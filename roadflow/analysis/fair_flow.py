@@ -49,7 +49,12 @@ def fair_flow(network: Network) -> Fair:
     graph, capacity, limit, vehicles, demand = network
     size, darts = len(limit), len(capacity)
     fair = Fair(
-        np.zeros(size), np.zeros(size, np.int64), np.zeros(darts), capacity > 0, limit > 0, Counter()
+        np.zeros(size),
+        np.zeros(size, np.int64),
+        np.zeros(darts),
+        capacity > 0,
+        limit > 0,
+        Counter(),
     )
     parts = _Parts(
         graph, capacity, limit, vehicles, 0 * demand, demand, np.arange(size), np.arange(darts)
@@ -117,4 +122,6 @@ def _divide(parts: _Parts, cut: Cut, kept: Mask, fair: Fair) -> _Parts:
     np.add.at(outflow, way_out[tail[full]], parts.capacity[full])
     np.add.at(inflow, way_in[graph.head[full]], parts.capacity[full])
     originals = parts.vertex[vertex], parts.dart[dart]
-    return _Parts(smaller, capacity[dart], parts.limit[vertex], vehicles, inflow, outflow, *originals)
+    return _Parts(
+        smaller, capacity[dart], parts.limit[vertex], vehicles, inflow, outflow, *originals
+    )

@@ -115,7 +115,9 @@ class Flow(Result):
         sources = self.sources.assign(limit=as_figures(self._network.supply[self._starts]))
         sinks = self.sinks.assign(limit=as_figures(self._network.demand[self._ends]))
         sources["area"] = np.where(sources["flow"] < sources["limit"], 1, np.nan)
-        proof = Proof(tables.edge_table(self._roads), tables.node_table(self._roads), sources, sinks)
+        proof = Proof(
+            tables.edge_table(self._roads), tables.node_table(self._roads), sources, sinks
+        )
         proof.check(self.edges, self.nodes, self.bottlenecks.assign(area=1))
         require(self.value == sinks["flow"].sum(), "the value is not what reaches the sinks")
         return True

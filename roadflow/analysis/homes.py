@@ -98,7 +98,9 @@ class Homes:
         # A car park that joins no street is a gap in the map, not somewhere that people are stuck.
         piece = components(layout.size, tail[streets], head[streets])[tail]
         has_street = np.bincount(piece, streets & (highway != SERVICE), layout.size) > 0
-        return np.asarray(streets & (highway > MOTORWAY_LINK) & (has_street[piece] | ~has_street.any()))
+        return np.asarray(
+            streets & (highway > MOTORWAY_LINK) & (has_street[piece] | ~has_street.any())
+        )
 
     def _nodes(self, found: Snap) -> Array:
         """The nearer end, or on a one-way street the one ahead; inside the zone, and not an exit."""

@@ -48,4 +48,6 @@ def independent_routes(net: RoadSource, sources: Places, sinks: Places) -> gpd.G
 
 def _node_lists(layout: Layout, paths: Paths) -> list[list[object]]:
     stops = np.split(layout.graph.head[paths.darts], paths.offset[1:])
-    return [layout.ids.take(np.r_[start, stops[at]]).tolist() for at, start in enumerate(paths.start)]
+    return [
+        layout.ids.take(np.r_[start, stops[at]]).tolist() for at, start in enumerate(paths.start)
+    ]

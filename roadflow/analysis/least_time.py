@@ -47,14 +47,18 @@ def whole_volumes(network: Network, vehicles: Floats, room: Floats, headroom: in
     vehicles = vehicles * ~cut_off
     used = reachable(graph, usable, vehicles > 0) & ~cut_off
     capacity = network.capacity * (usable & used[tail] & used[head])
-    intake = (np.minimum(sum_by(head, capacity, len(room)), network.limit) + 1) * (used & (room > 0))
+    intake = (np.minimum(sum_by(head, capacity, len(room)), network.limit) + 1) * (
+        used & (room > 0)
+    )
     most, total = int(intake.sum()) + 1, float(vehicles.sum())
     unit = _unit(vehicles, room, min(_MOST_UNITS, UNLIMITED / (8 * most * headroom)) / (total or 1))
     supply = np.maximum(np.rint(vehicles * unit), vehicles > 0).astype(np.int64)
     # Rounding must not make a shelter that just holds everybody too small.
     spare = 0 if unit == 1 else np.count_nonzero(supply)
     demand = np.minimum(np.ceil(room * unit) + spare, supply.sum()).astype(np.int64) * (intake > 0)
-    whole = Network(graph, np.minimum(capacity, most), np.minimum(network.limit, most), supply, demand)
+    whole = Network(
+        graph, np.minimum(capacity, most), np.minimum(network.limit, most), supply, demand
+    )
     return Volumes(whole, unit, intake, cut_off, safe)
 
 

@@ -45,7 +45,11 @@ def outlines(xy: Floats, group: Array) -> Array:
 
 def _thinned(xy: Floats, group: Array) -> tuple[Floats, Array]:
     """Keep one point of each group in each square, so that large towns stay quick."""
-    side = max(float(np.sqrt(np.prod(xy.max(axis=0)) / _MOST_POINTS)), 1) if len(xy) > _MOST_POINTS else 1
+    side = (
+        max(float(np.sqrt(np.prod(xy.max(axis=0)) / _MOST_POINTS)), 1)
+        if len(xy) > _MOST_POINTS
+        else 1
+    )
     square = (xy // side).astype(np.int64)
     order = np.lexsort((*square.T, group))
     changes = np.diff(np.column_stack([square, group])[order], axis=0, prepend=-1).any(axis=1)

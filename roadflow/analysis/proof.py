@@ -59,7 +59,9 @@ class Proof:
         return entering
 
     def _within(self, flow: pd.Series, limit: pd.Series, what: str) -> None:
-        _require_all((flow >= 0) & (flow <= limit + self.slack), f"{what} {{}} is outside its limit")
+        _require_all(
+            (flow >= 0) & (flow <= limit + self.slack), f"{what} {{}} is outside its limit"
+        )
 
     def _check_cut(self, flow: pd.Series, cut: dict[Any, int]) -> None:
         """No area can get more without taking it from a slower one."""
@@ -70,7 +72,9 @@ class Proof:
         for node, area in self.sources["area"].dropna().items():
             require(entered[node] == area, f"origin {node} waits behind a slower area's cut")
         for (is_road, key), area in cut.items():
-            before, after = (left[key[0]], entered[key[1]]) if is_road else (entered[key], left[key])
+            before, after = (
+                (left[key[0]], entered[key[1]]) if is_road else (entered[key], left[key])
+            )
             require(before == area < after, f"bottleneck {key} is not on its area's cut")
 
     def _search(self, flow: pd.Series, cut: dict[Any, int]) -> tuple[_Sides, _Sides]:

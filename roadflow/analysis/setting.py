@@ -16,11 +16,11 @@ from roadflow.analysis.exits import Exits, find_exits
 from roadflow.analysis.homes import Homes
 from roadflow.analysis.zone import Zone, find_zone
 from roadflow.errors import InputError
+from roadflow.inputs import is_file_name
 from roadflow.kernels.graph import reaching
 from roadflow.roads.places import Places, describe
 from roadflow.roads.state import Roads
 from roadflow.roads.tables import frame
-from roadflow.inputs import is_file_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,9 @@ class Setting:
         kind, vehicles = self.exits.kind, self.demand.vehicles
         if (last_resort := kind == kinds.DOUBTFUL).any():
             relies = reaching(self.roads.layout.graph, self.roads.base.capacity > 0, last_resort)
-            sure = reaching(self.roads.layout.graph, self.roads.base.capacity > 0, (kind > 0) & ~last_resort)
+            sure = reaching(
+                self.roads.layout.graph, self.roads.base.capacity > 0, (kind > 0) & ~last_resort
+            )
             if number := vehicles[relies & ~sure].sum():
                 found.append(
                     f"For {counted(number, 'vehicle')} the only way out is a doubtful exit: a"

@@ -44,7 +44,9 @@ def shortest_flow(network: Network, seconds: Floats) -> NetFlow:
     )
     room = np.r_[capacity[darts], np.minimum(network.demand, limit)[sinks], limit[is_split]]
     cost = np.zeros_like(room)
-    cost[: len(darts)] = 1 + seconds[darts] * (_MEAN_COST * len(darts) / (seconds[darts].sum() or 1))
+    cost[: len(darts)] = 1 + seconds[darts] * (
+        _MEAN_COST * len(darts) / (seconds[darts].sum() or 1)
+    )
     supply = sum_by(way_in[used], network.supply[used], safety + 1)
 
     carried = _nearly_cheapest(split, arc, room, cost, supply)
@@ -69,7 +71,9 @@ def _nearly_cheapest(
         carried = room - residual[arc]
         toll = np.maximum(price[tail] - price[head] - cost, 0) * (carried == room)
         tolled = distances_to(graph, by_dart(graph, arc, cost + toll, UNLIMITED), is_sink)[0]
-        least = max(least, (supply * tolled.astype(float)).sum() - (room * toll.astype(float)).sum())
+        least = max(
+            least, (supply * tolled.astype(float)).sum() - (room * toll.astype(float)).sum()
+        )
         if (carried * cost.astype(float)).sum() <= least * (1 + TOLERANCE * 0.99) or slack == 1:
             return np.asarray(carried)
         slack = max(slack // _SLACK_DIVISOR, 1)

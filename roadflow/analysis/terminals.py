@@ -15,7 +15,10 @@ Terminals = tuple[Array, Amounts]
 
 def find_terminals(roads: Roads, sources: Places, sinks: Places) -> tuple[Terminals, Terminals]:
     """Read both arguments. No node may be in both."""
-    (starts, supply), (ends, demand) = _read(roads, sources, "sources"), _read(roads, sinks, "sinks")
+    (starts, supply), (ends, demand) = (
+        _read(roads, sources, "sources"),
+        _read(roads, sinks, "sinks"),
+    )
     is_source = np.zeros(roads.layout.size, np.bool_)
     is_source[starts] = True
     if len(both := ends[is_source[ends]]):

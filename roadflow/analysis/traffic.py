@@ -97,7 +97,9 @@ def route_table(roads: Roads, paths: Paths, figures: dict[str, Array]) -> gpd.Ge
 
 def node_rows(layout: Layout, nodes: Array, columns: dict[str, Any]) -> gpd.GeoDataFrame:
     """A table of some nodes, by their ids."""
-    return tables.frame(layout, columns, layout.node_points(nodes), tables.node_index(layout, nodes))
+    return tables.frame(
+        layout, columns, layout.node_points(nodes), tables.node_index(layout, nodes)
+    )
 
 
 def bottleneck_table(roads: Roads, darts: Array, nodes: Array) -> gpd.GeoDataFrame:

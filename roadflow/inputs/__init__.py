@@ -7,6 +7,7 @@ certainty raises an `InputError` of one line.
 """
 
 from roadflow.inputs._columns import find_column
+from roadflow.inputs._coordinates import location_columns
 from roadflow.inputs._counts import Counts, read_counts
 from roadflow.inputs._files import existing_file, is_file_name
 from roadflow.inputs._numbers import to_numbers
@@ -23,6 +24,7 @@ __all__ = [
     "existing_file",
     "find_column",
     "is_file_name",
+    "location_columns",
     "read_counts",
     "read_places",
     "read_shelters",

@@ -61,10 +61,10 @@ def read_flags(table: pd.DataFrame, column: str) -> Array:
     return np.array([-1 if not w else 1 if w <= _TRUE else (w <= _FALSE) - 1 for w in words])[code]
 
 
-def read_names(edges: pd.DataFrame) -> pd.Categorical:
-    """Each edge's names as one text, or else its road numbers."""
+def read_names(edges: pd.DataFrame, *columns: str) -> pd.Categorical:
+    """Each edge's values as one text, from the last of `columns` in which it has any."""
     names = np.full(len(edges), None, object)
-    for column in ("ref", "name"):
+    for column in columns:
         cells, code = _column(edges, column)
         text = np.array([NAME_SEPARATOR.join(values) for values in cells], object)[code]
         names = np.where(text == "", names, text)

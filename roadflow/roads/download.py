@@ -59,7 +59,9 @@ def survey_area(boundary: Any, model: CapacityModel, label: str) -> Survey:
 def _tiles(area: Any) -> Any:
     west, south, east, north = area.bounds
     x, y = np.meshgrid(np.arange(west, east, _TILE), np.arange(south, north, _TILE))
-    parts = shapely.get_parts(shapely.intersection(shapely.box(x, y, x + _TILE, y + _TILE), area).ravel())
+    parts = shapely.get_parts(
+        shapely.intersection(shapely.box(x, y, x + _TILE, y + _TILE), area).ravel()
+    )
     if not len(parts := parts[shapely.area(parts) > 0]):
         raise InputError("the polygon to download is empty")
     return parts

@@ -1,16 +1,19 @@
 """Closures, contraflow and field counts, as changes to a rating."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from roadflow.kernels.graph import reachable, reaching
 from roadflow.kernels.types import UNLIMITED, Array, Indices
-from roadflow.roads.junctions import Junctions, Links, rate_junctions
+from roadflow.roads.junctions import Junctions, Links, modelled_limits
 from roadflow.roads.layout import Layout
 from roadflow.roads.model import CapacityModel
 from roadflow.roads.rating import Rating
 from roadflow.roads.survey import GIVEN
+from roadflow.roads.tags import MOTORWAY, MOTORWAY_LINK, TRUNK, TRUNK_LINK
 
 NOTHING: Indices = np.empty(0, np.int32)
 
@@ -22,9 +25,16 @@ class Selection(NamedTuple):
     darts: Array = NOTHING  # one direction of a street
     streets: Array = NOTHING  # both directions, by either dart
 
+    @classmethod
+    def union(cls, parts: Iterable["Selection"]) -> "Selection":
+        """Everything in any of `parts`."""
+        return cls(*(np.unique(np.concatenate(kind)) for kind in zip(cls(), *parts, strict=True)))
+
     def all_darts(self, layout: Layout) -> Array:
         """Every direction that is meant."""
-        return np.unique(np.r_[self.darts, self.streets, layout.graph.twin[self.streets]])
+        return np.unique(
+            np.concatenate([self.darts, self.streets, layout.graph.twin[self.streets]])
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,24 +53,49 @@ class Edit:
         if self.kind == "reverse":
             _reverse(layout, model, links, self.where)
         else:
-            darts = self.where.all_darts(layout)
-            darts = darts[rating.listed[darts]]
+            darts = _to_set(layout, rating, self.where, self.capacity)
+            was_lent = (links.lendable[darts] == 0) & (links.capacity[darts] > 0)
             links.capacity[darts], links.source[darts] = self.capacity, GIVEN
-            links.lendable[darts] = np.where(links.lendable[darts] > 0, self.capacity, 0)
+            links.lendable[darts] = np.where(was_lent, 0, self.capacity)
             junctions.limit[self.where.nodes] = min(self.capacity, UNLIMITED)
             junctions.source[self.where.nodes] = GIVEN
-        if (links.capacity > rating.capacity).any():
-            modelled = (junctions.source != GIVEN) & (junctions.limit > 0)
-            again = rate_junctions(layout, model, links).limit
-            grows = modelled & (again > junctions.limit) & (again < UNLIMITED)
-            junctions.limit[grows] = again[grows]
+        if (wider := links.capacity > rating.capacity).any():
+            ends = np.unique(np.r_[layout.tail[wider], layout.graph.head[wider]])
+            ends = ends[(junctions.source[ends] != GIVEN) & (junctions.limit[ends] > 0)]
+            again = modelled_limits(layout, model, links, junctions.control)[ends]
+            ends, again = ends[np.isfinite(again)], again[np.isfinite(again)]
+            junctions.limit[ends] = np.maximum(junctions.limit[ends], again.astype(np.int64))
         listed = rating.listed | (links.capacity > 0)
         return rating._replace(links=links, junctions=junctions, listed=listed)
 
 
+def _to_set(layout: Layout, rating: Rating, where: Selection, capacity: int) -> Array:
+    """A count for a street leaves its closed parts closed, unless all of it is."""
+    streets = Selection(streets=where.streets).all_darts(layout)
+    if capacity and (is_open := rating.capacity[streets] > 0).any():
+        streets = streets[is_open]
+    darts = np.union1d(where.darts, streets)
+    return np.asarray(darts[rating.listed[darts]])
+
+
+def _ramps(layout: Layout, links: Links, streets: Array) -> Array:
+    """The ramps of fast one-way roads, without which nobody gets onto a reversed carriageway."""
+    graph, is_open = layout.graph, links.capacity > 0
+    is_ramp = np.isin(layout.highway, (MOTORWAY_LINK, TRUNK_LINK)) & is_open
+    one_way = streets[is_open[streets] != is_open[graph.twin[streets]]]
+    carriageway = one_way[np.isin(layout.highway[one_way], (MOTORWAY, TRUNK))]
+    if not len(carriageway):
+        return NOTHING
+    on_road = np.zeros(layout.size, np.bool_)
+    on_road[layout.tail[carriageway]] = on_road[graph.head[carriageway]] = True
+    leaves = reachable(graph, is_ramp, on_road)[layout.tail]
+    joins = reaching(graph, is_ramp, on_road)[graph.head]
+    return np.flatnonzero(is_ramp & (leaves | joins))
+
+
 def _reverse(layout: Layout, model: CapacityModel, links: Links, where: Selection) -> None:
     """Lend each dart's own lanes to its twin. On a whole street the flow picks the direction."""
-    darts = where.all_darts(layout)
+    darts = np.union1d(where.all_darts(layout), _ramps(layout, links, where.streets))
     darts = darts[links.lendable[darts] > 0]
     twins = layout.graph.twin[darts]
     gained = links.lendable[darts] * model.contraflow_factor

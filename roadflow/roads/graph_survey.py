@@ -45,7 +45,8 @@ def survey_graph(tables: Tables) -> Survey:
     pieces = read_edge_tags(edges, paired).assign(
         arc=arc,
         length=_lengths(edges, shapes, tables.crs),
-        name=read_names(edges),
+        name=read_names(edges, "ref", "name"),
+        ref=read_names(edges, "ref"),
         osmid=edges["osmid"].to_numpy() if "osmid" in edges else None,
         key=edges.index.get_level_values(2).to_numpy(),
         capacity=given_capacities(edges, unlimited=False),

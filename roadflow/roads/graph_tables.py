@@ -137,7 +137,9 @@ def _crs(value: Any, label: str) -> CRS:
     if isinstance(value, dict) and set(value) <= {"init", "no_defs"}:
         value = value.get("init")
     if isinstance(value, str) and "init" in value:  # the spelling of old OSMnx
-        value = next((word for word in value.replace("'", "=").split("=") if ":" in word[1:]), value)
+        value = next(
+            (word for word in value.replace("'", "=").split("=") if ":" in word[1:]), value
+        )
     try:
         return CRS.from_user_input(value.split()[0] if str(value).startswith("epsg") else value)
     except CRSError as error:

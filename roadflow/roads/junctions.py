@@ -42,38 +42,58 @@ def rate_junctions(layout: Layout, model: CapacityModel, links: Links) -> Juncti
     def count(darts: Mask) -> Array:
         return np.bincount(head[darts], minlength=layout.size)
 
-    def largest(values: Array, darts: Mask) -> Floats:
-        most = np.zeros(layout.size)
-        np.maximum.at(most, head[darts], values[darts].astype(float))
-        return most
-
     on_motorway = count(street & (layout.highway <= MOTORWAY_LINK)) > 0
     is_ramp = (layout.highway <= TRUNK_LINK) & (arriving != arriving[twin])
     only_ramps = count(street & ~is_ramp & (layout.highway > MOTORWAY_LINK)) == 0
     signalled = nodes["signal_distance"].to_numpy() <= model.signal_reach
     all_stop = (sign == Sign.STOP) | ((count(arriving & ~stopped) == 0) & (count(arriving) > 1))
-    widest, circle = largest(links.lanes, arriving), largest(links.lanes, circling)
-    main_road = largest(np.maximum(links.capacity, links.capacity[twin]), street)
-    is_tagged = signalled | (circle > 0) | (sign == Sign.ROUNDABOUT) | all_stop
+    on_circle = count(circling) > 0
+    is_roundabout = on_circle | (sign == Sign.ROUNDABOUT)
+    is_tagged = signalled | is_roundabout | all_stop
     is_junction = (_neighbours(layout, street) >= 3) | (is_tagged & (count(street) >= 3))
     passes = Access.EMERGENCY if model.emergency_access else Access.RESIDENTS
-    rules = [  # in the order of CONTROLS
-        (nodes["barrier"].to_numpy() > passes, 0),
-        (~is_junction, np.inf),
-        (on_motorway & only_ramps & (sign != Sign.SIGNAL) & (circle == 0), np.inf),
-        (signalled, model.signal_lane * np.maximum(widest, 1)),
-        ((circle > 0) | (sign == Sign.ROUNDABOUT), model.roundabout_lane * np.maximum(circle, 1)),
-        (all_stop, model.all_way_stop),
-        (is_junction, main_road),
+    applies = [  # in the order of CONTROLS
+        nodes["barrier"].to_numpy() > passes,
+        ~is_junction,
+        on_motorway & only_ramps & (sign != Sign.SIGNAL) & ~on_circle,
+        signalled,
+        is_roundabout,
+        all_stop,
+        is_junction,
     ]
-    control = np.argmax([applies for applies, _ in rules], axis=0).astype(np.int8)
-    figure = np.choose(control, [figure for _, figure in rules])
-    lanes_known = largest(links.lanes, arriving & (links.source != ASSUMED)) == widest
+    control = np.argmax(applies, axis=0).astype(np.int8)
+    figure = modelled_limits(layout, model, links, control)
+    known = _largest(layout, links.lanes, arriving & (links.source != ASSUMED))
+    lanes_known = known == _largest(layout, links.lanes, arriving)
     tagged = (control == 0) | (is_tagged & is_junction & (lanes_known | all_stop))
     given = nodes["capacity"].notna().to_numpy()
     source = np.where(given, nodes["source"], np.where(tagged, TAGGED, ASSUMED))
     limit = np.minimum(np.where(given, nodes["capacity"], figure), UNLIMITED).astype(np.int64)
     return Junctions(limit, control, source.astype(np.int8))
+
+
+def modelled_limits(layout: Layout, model: CapacityModel, links: Links, control: Array) -> Floats:
+    """The vehicles an hour that each node passes under its control."""
+    arriving = links.capacity > 0
+    circling = arriving & np.asarray(layout.of_darts("roundabout"))
+    either_way = np.maximum(links.capacity, links.capacity[layout.graph.twin])
+    figures = {
+        "barrier": 0,
+        "none": np.inf,
+        "merge": np.inf,
+        "signal": model.signal_lane * np.maximum(_largest(layout, links.lanes, arriving), 1),
+        "roundabout": model.roundabout_lane
+        * np.maximum(_largest(layout, links.lanes, circling), 1),
+        "all_way_stop": model.all_way_stop,
+        "priority": _largest(layout, either_way, either_way > 0),
+    }
+    return np.asarray(np.choose(control, [np.asarray(figures[name], float) for name in CONTROLS]))
+
+
+def _largest(layout: Layout, values: Array, darts: Mask) -> Floats:
+    most = np.zeros(layout.size)
+    np.maximum.at(most, layout.graph.head[darts], values[darts].astype(float))
+    return most
 
 
 def _neighbours(layout: Layout, street: Mask) -> Array:

@@ -13,6 +13,7 @@ from roadflow.kernels.graph import by_dart, tails
 from roadflow.kernels.types import Array, Floats, Graph, Indices, Mask
 from roadflow.planar.embedding import Drawing, Planarization, planarize
 from roadflow.roads.model import CLASSES
+from roadflow.roads.names import NameIndex
 from roadflow.roads.projection import Projection
 from roadflow.roads.survey import Survey, along_arcs, offsets
 from roadflow.roads.tags import LAST_THROUGH
@@ -71,6 +72,11 @@ class Layout:
         """Each dart's street name, or None."""
         names = self.of_darts("name")
         return np.append(names.categories.to_numpy(object), [None])[names.codes]
+
+    @cached_property
+    def name_index(self) -> NameIndex:
+        """The streets by name."""
+        return NameIndex(self.survey.pieces)
 
     @cached_property
     def keys(self) -> Array:

@@ -47,5 +47,7 @@ def _needed(survey: Survey, graph: Graph, arc_of: Array) -> Mask:
     kept = (np.diff(graph.first) != 2) | (nodes["cut"] > 0).to_numpy()
     kept |= (nodes["barrier"] > Access.RESIDENTS).to_numpy()
     one = graph.first[:-1][~kept]
-    kept[~kept] = (sort[one] != sort[graph.twin[one + 1]]) | (sort[one + 1] != sort[graph.twin[one]])
+    kept[~kept] = (sort[one] != sort[graph.twin[one + 1]]) | (
+        sort[one + 1] != sort[graph.twin[one]]
+    )
     return np.asarray(kept)

@@ -80,8 +80,9 @@ class RoadNetwork:
     def reverse(self, where: Places) -> "RoadNetwork":
         """A network with contraflow, at the model's ``contraflow_factor``.
 
-        A street given by name or place may be run in whichever direction the flow needs, on both
-        carriageways if it is divided. A ``(u, v, key)`` edge gives up its lanes to ``v -> u``.
+        A street given by name or place may be run in whichever direction the flow needs. A name
+        covers both carriageways of a divided road, and a motorway's ramps turn with it.
+        A ``(u, v, key)`` edge gives up its lanes to ``v -> u``.
         """
         found = select(self._roads, where)
         if len(found.nodes):

@@ -90,7 +90,9 @@ def _grade_gaps(ids: Array, refs: Array, gap: Mask, kinds: list[Travel], kind: A
     return np.where(np.isin(ids, refs[leaves]), CERTAIN, grade)
 
 
-def _node_table(ids: Array, marked: Mapping[int, tuple[int, int]], extract: Extract) -> pd.DataFrame:
+def _node_table(
+    ids: Array, marked: Mapping[int, tuple[int, int]], extract: Extract
+) -> pd.DataFrame:
     rows = []
     for ref, marks in marked.items():
         tags = extract.node_tags[ref]
@@ -104,11 +106,13 @@ def _piece_table(
     extract: Extract, drawing: Drawing, way: Array, kinds: list[Travel], kind: Array
 ) -> pd.DataFrame:
     arc, way = np.arange(2 * len(way)), np.repeat(way, 2)
+    refs = np.array([tags.get("ref") for tags in extract.way_tags], object)
     names = np.array([tags.get("name") or tags.get("ref") for tags in extract.way_tags], object)
     pieces = travel_table(kinds, kind[way] + arc % 2).assign(
         arc=arc,
         length=np.repeat(lengths(drawing.points, drawing.offset, degrees=True), 2),
         name=pd.Categorical(names)[way],
+        ref=pd.Categorical(refs)[way],
         osmid=np.array(extract.way_ids)[way],
         capacity=np.nan,
         source=np.int8(GIVEN),

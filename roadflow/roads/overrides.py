@@ -1,88 +1,68 @@
 """Field counts: the edits that `RoadNetwork.override` makes of its arguments."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
-from roadflow.errors import InputError
-from roadflow.inputs import find_column, read_places, read_table, to_numbers
+from roadflow._text import counted
+from roadflow.errors import InputError, warn
 from roadflow.kernels.types import UNLIMITED
 from roadflow.roads.attributes import LARGEST_CAPACITY
-from roadflow.roads.edits import Edit
-from roadflow.roads.places import Places, describe, is_spatial, position_of
-from roadflow.roads.selecting import select, way_darts
+from roadflow.roads.count_tables import Count, counts_in
+from roadflow.roads.edits import Edit, Selection
+from roadflow.roads.places import Places, describe, is_spatial
+from roadflow.roads.selecting import select
 from roadflow.roads.state import Roads
-
-_CAPACITY = ("capacity", "veh/h", "vph", "vehicles per hour", "capacity (veh/h)", "count")
-_KEYS = {  # from the most exact to the least
-    "node": ("node", "node id", "junction"),
-    "way": ("way", "way id"),
-    "osmid": ("osmid", "id"),
-    "location": ("geometry", "wkt", "lat", "latitude", "y"),
-    "name": ("name", "street", "street name", "road", "road name"),
-}
-_TEXT_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
 def overrides(roads: Roads, where: Places, capacity: float | None) -> list[Edit]:
-    """An edit for each count."""
-    if capacity is not None:
-        return [_override(roads, where, capacity)]
-    if isinstance(where, Mapping):
-        return [_override(roads, place, figure) for place, figure in where.items()]
-    if not is_spatial(roads.layout, where):
-        raise InputError("override needs capacity=, or a mapping or a table with capacities")
-    return list(_from_table(roads, where))
+    """The edits for one count, a mapping of them, or a table."""
+    if capacity is None and not isinstance(where, Mapping):
+        if not is_spatial(roads.layout, where):
+            raise InputError("override needs capacity=, or a mapping or a table with capacities")
+        return _in_order(roads, counts_in(roads, where), describe(where))
+    if capacity is not None and isinstance(where, Mapping):
+        raise InputError("override takes a mapping or capacity=, not both")
+    figures = where.items() if capacity is None else [(where, capacity)]
+    counts = (Count(describe(place), select(roads, place), figure) for place, figure in figures)
+    return _in_order(roads, counts, None)
 
 
-def _override(roads: Roads, where: Places, capacity: Any) -> Edit:
+def _in_order(roads: Roads, counts: Iterable[Count], table: str | None) -> list[Edit]:
+    """Counts of fewer roads come later and so win, whatever the order of the rows."""
+    least: dict[tuple[bytes, bytes], tuple[int, Edit]] = {}
+    for count in counts:
+        edit, darts = _edit(count), count.where.all_darts(roads.layout)
+        place = count.where.nodes.astype(np.int64).tobytes(), darts.astype(np.int64).tobytes()
+        _, earlier = least.setdefault(place, (len(darts) + len(count.where.nodes), edit))
+        if earlier.capacity != edit.capacity:
+            warn(f"{earlier.label} and {edit.label} are the same place; the lower figure is used")
+        if edit.capacity < earlier.capacity:
+            least[place] = least[place][0], edit
+    ranked = sorted(least.values(), key=lambda entry: -entry[0])
+    if table is None or len(ranked) < 5:
+        return [edit for _, edit in ranked]
+    # Each edit copies the capacities, so the rows of a long table share as few as they can.
+    alike: dict[tuple[int, int], list[Selection]] = {}
+    for size, edit in ranked:
+        alike.setdefault((size, edit.capacity), []).append(edit.where)
+    label = f"{counted(len(ranked), 'count')} from {table}"
+    return [Edit("override", Selection.union(some), label, c) for (_, c), some in alike.items()]
+
+
+def _edit(count: Count) -> Edit:
+    label, where = count.label, count.where
+    capacity: Any = count.capacity
     readable = isinstance(capacity, Real) and not isinstance(capacity, bool)
     if not readable or not (0 <= capacity <= LARGEST_CAPACITY or capacity == math.inf):
-        raise InputError(f"{describe(where)}: capacity must be 0 or more veh/h, not {capacity!r}")
-    found = select(roads, where)
-    if capacity == math.inf and len(found.darts) + len(found.streets):
-        raise InputError(f"{describe(where)}: only a junction can have an unlimited capacity")
-    label = f"{describe(where)} set to {capacity:,.0f} veh/h"
-    return Edit("override", found, label, int(min(capacity, UNLIMITED)))
-
-
-def _from_table(roads: Roads, source: Any) -> Iterator[Edit]:
-    label, table = describe(source), source
-    if not isinstance(source, pd.DataFrame):
-        is_text = Path(str(source).partition("|")[0]).suffix.lower() in _TEXT_TABLES
-        table = read_table(source) if is_text else read_places(source, **roads.frame, what=label)
-    column = find_column(table, _CAPACITY)
-    keys = {kind: key for kind, names in _KEYS.items() if (key := find_column(table, names))}
-    if column is None or not (keys or table.index.nlevels == 3):
-        raise InputError(f"{label} needs a 'capacity' column, and node, way, name or lon and lat")
-    figures = to_numbers(table[column], what=f"{label}: {column}")
-    for row, figure in enumerate(figures.tolist()):
-        try:
-            yield _override(roads, _place(roads, table.iloc[[row]], keys), figure)
-        except InputError as error:
-            raise InputError(f"{label}, count {row + 1}: {error}") from None
-
-
-def _place(roads: Roads, row: pd.DataFrame, keys: Mapping[str, str]) -> Places:
-    if row.index.nlevels == 3 or row.index.name == "osmid":
-        return row.index
-    cells = {kind: row[key].iloc[0] for kind, key in keys.items()}
-    cells = {kind: cell for kind, cell in cells.items() if not pd.isna(cell) and str(cell).strip()}
-    if len(cells) > 1 and keys.get("osmid", "").lower() == "id":
-        cells.pop("osmid", None)  # more likely the number of the row
-    if not cells:
-        raise InputError("it names no road or junction")
-    kind, cell = next(iter(cells.items()))
-    if kind == "location":
-        return read_places(row, **roads.frame, what="its location").geometry.tolist()
-    text = str(cell).strip().removesuffix(".0")
-    if kind in ("node", "way") and text.lstrip("-").isdecimal():
-        return f"{kind}/{text}"
-    is_way = kind == "osmid" and text.isdecimal() and len(way_darts(roads.layout, int(text)))
-    if is_way and position_of(roads.layout, text) >= 0:
-        raise InputError(f"{text} is both a node and a way; write node/{text} or way/{text}")
-    return text
+        raise InputError(f"{label}: capacity must be 0 or more veh/h, not {capacity!r}")
+    if 0 < capacity < 1:
+        raise InputError(f"{label}: capacity is in whole veh/h, so {capacity} would close it")
+    if capacity == math.inf and len(where.darts) + len(where.streets):
+        raise InputError(f"{label}: only a junction can have an unlimited capacity")
+    whole = int(min(capacity, UNLIMITED))
+    figure = "no limit" if whole == UNLIMITED else f"{whole:,} veh/h"
+    return Edit("override", where, f"{label} set to {figure}", whole)

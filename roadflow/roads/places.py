@@ -148,7 +148,9 @@ def _nodes_of(roads: Roads, shapes: Array, what: str, shunned: Mask | None) -> A
     if local.any() and shunned is None:
         beside = snap(layout, points, local)
         moves = (nearest.metres > 10) & (beside.metres < nearest.metres + 200)
-        nearest = nearest._make(np.where(moves, *pair) for pair in zip(beside, nearest, strict=True))
+        nearest = nearest._make(
+            np.where(moves, *pair) for pair in zip(beside, nearest, strict=True)
+        )
     avoid = 2 * (roads.base.limit == 0) + (0 if shunned is None else shunned)
     exact = nodes_at(layout, points)
     return np.r_[inside, np.where(exact >= 0, exact, ends(layout, *nearest[:2], avoid))]

@@ -57,7 +57,9 @@ def as_figures(limit: Amounts) -> Floats:
 
 def _rate_pieces(layout: Layout, model: CapacityModel) -> tuple[Amounts, Floats, Array, Floats]:
     pieces = layout.survey.pieces
-    column = {name: pieces[name].to_numpy() for name in pieces if name not in ("name", "osmid")}
+    column = {
+        name: pieces[name].to_numpy() for name in pieces if name not in ("name", "ref", "osmid")
+    }
     per_lane, usual_lanes, usual_speed = (
         np.array([table[kind] for kind in CLASSES], float)[column["highway"]]
         for table in (model.lane_capacity, model.lanes, model.speed)

@@ -1,16 +1,16 @@
 """Finding the roads and junctions that a `where` argument means."""
 
 import re
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from roadflow._text import did_you_mean, folded
 from roadflow.errors import InputError
 from roadflow.kernels.types import Array, Mask
-from roadflow.roads.attributes import NAME_SEPARATOR, values_of
+from roadflow.roads.attributes import values_of
 from roadflow.roads.edits import NOTHING, Selection
 from roadflow.roads.layout import Layout
 from roadflow.roads.places import (
@@ -35,12 +35,11 @@ def select(roads: Roads, where: Places) -> Selection:
     layout = roads.layout
     if isinstance(where, pd.MultiIndex) and where.nlevels == 3:
         return Selection(darts=darts_of(roads, where))
-    items = [where] if _is_edge(roads, where) else items_of(layout, where)
-    edges = [item for item in items if isinstance(item, tuple) and position_of(layout, item) < 0]
-    found = [Selection(darts=darts_of(roads, edges))]
-    found += [_select_one(roads, item) for item in items if not isinstance(item, tuple)]
-    found += [Selection(np.array([at])) for at in _tuple_ids(layout, items)]
-    return Selection(*(np.unique(np.concatenate(part)) for part in zip(*found, strict=True)))
+    items = [where] if _is_edge(layout, where) else items_of(layout, where)
+    edges = [item for item in items if _is_edge(layout, item, nested=True)]
+    others = [item for item in items if not _is_edge(layout, item, nested=True)]
+    found = [Selection(darts=darts_of(roads, edges)), *(_select_one(roads, o) for o in others)]
+    return Selection.union(found)
 
 
 def darts_of(roads: Roads, edges: Any) -> Array:
@@ -51,18 +50,21 @@ def darts_of(roads: Roads, edges: Any) -> Array:
         u, v = (position_of(layout, end) for end in (*edge, None, None)[:2])
         leaving = range(first[u], first[u + 1]) if u >= 0 and len(edge) <= 3 else ()
         between = [dart for dart in leaving if head[dart] == v and roads.rating.listed[dart]]
-        matching = [dart for dart in between if len(edge) == 2 or layout.keys[dart] == edge[2]]
+        matching = [dart for dart in between if len(edge) == 2 or _is(layout.keys[dart], edge[2])]
         if not matching:
-            raise InputError(f"{edge!r} is not an edge of the network")
+            raise InputError(
+                f"{tuple(edge)!r} is not a (u, v, key) edge of the network; give several nodes"
+                " as a list, and coordinates as shapely.Point(x, y)"
+            )
         darts += matching
     return np.array(darts, np.int32)
 
 
 def named(layout: Layout, name: str) -> Mask:
-    """The darts with this name, whatever its case and accents."""
-    names, wanted = layout.of_darts("name"), folded(name)
-    matches = [wanted in map(folded, (known, *_parts(known))) for known in names.categories]
-    return np.asarray(np.array([*matches, False])[names.codes])
+    """The darts with this name or road number, whatever its case and accents."""
+    darts = np.zeros(len(layout.arc), np.bool_)
+    darts[layout.piece_dart[layout.name_index.pieces(name)]] = True
+    return np.asarray(darts | darts[layout.graph.twin])
 
 
 def way_darts(layout: Layout, way: int) -> Array:
@@ -74,24 +76,17 @@ def way_darts(layout: Layout, way: int) -> Array:
     return np.asarray(layout.piece_dart[np.array(holds)])
 
 
-def _is_edge(roads: Roads, item: Any) -> bool:
-    """A bare tuple is an edge, unless it is a list of other things."""
-    if not isinstance(item, tuple) or len(item) not in (2, 3):
-        return False
-    is_node = [position_of(roads.layout, end) >= 0 for end in item]
-    if not all(is_node):
-        return any(is_node[:2]) and not isinstance(item[-1], str | shapely.Geometry)
-    try:
-        return len(darts_of(roads, [item])) > 0
-    except InputError:
-        if len(item) == 3 and item[2] in (0, 1):  # far likelier a key than a junction
-            raise
-        return False
+def _is(key: Any, wanted: Any) -> bool:
+    return bool(key == wanted or str(key) == str(wanted))
 
 
-def _tuple_ids(layout: Layout, items: list[Any]) -> list[int]:
-    nodes = (position_of(layout, item) for item in items if isinstance(item, tuple))
-    return [node for node in nodes if node >= 0]
+def _is_edge(layout: Layout, item: Any, *, nested: bool = False) -> bool:
+    """A tuple of two or three ids is an edge. So is a list within a list, as TOML has no tuples."""
+    if not isinstance(item, tuple | list if nested else tuple) or position_of(layout, item) >= 0:
+        return False
+    ends = list(item)[:2]
+    are_ids = all(isinstance(end, Real) or position_of(layout, end) >= 0 for end in ends)
+    return nested or (len(item) in (2, 3) and are_ids)
 
 
 def _select_one(roads: Roads, item: Any) -> Selection:
@@ -99,27 +94,33 @@ def _select_one(roads: Roads, item: Any) -> Selection:
     if isinstance(item, pd.DataFrame) and (rows := _rows_of_ours(roads, item)) is not None:
         return rows
     if is_spatial(layout, item):
-        found = _at_shapes(roads, geometries_in(roads, [item], "where")[0])
+        found = at_shapes(roads, geometries_in(roads, [item], "where")[0])
         if not any(map(len, found)):
             raise InputError(f"{describe(item)} touches no road of the network")
         return found
+    # "101" is a road's number before it is a node's id written as text.
+    if isinstance(item, str) and item not in layout.ids and (darts := named(layout, item)).any():
+        return Selection(streets=np.flatnonzero(darts))
     if (node := position_of(layout, item)) >= 0:
         return Selection(nodes=np.array([node]))
-    osm_id = re.fullmatch(r"(?:(way|node)/)?(-?[0-9]+)", str(item))
+    osm_id = re.fullmatch(r"(?:(way|node)/)?(-?[0-9]{1,18})", str(item).strip().lower())
     kind, number = osm_id.groups() if osm_id else (None, None)
-    if number and kind != "node" and len(darts := way_darts(layout, int(number))):
-        return Selection(streets=darts)
+    if number and kind != "node" and len(streets := way_darts(layout, int(number))):
+        return Selection(streets=streets)
     if kind == "way":
         raise InputError(f"way {number} is not a road of the network")
     if kind == "node" or not isinstance(item, str):
         return Selection(nodes=positions_of(layout, [number or item], "where"))
-    return _by_name(layout, item)
+    return _junction_of(layout, item)
 
 
 def _rows_of_ours(roads: Roads, table: pd.DataFrame) -> Selection | None:
     """Rows from a table of edges, nodes or bottlenecks mean just those."""
     if table.index.nlevels == 3:
         return Selection(darts=darts_of(roads, table.index))
+    if {"u", "v", "key"} <= set(table.columns) and "node" not in table:
+        edges = table[["u", "v", "key"]].itertuples(index=False, name=None)
+        return Selection(darts=darts_of(roads, edges))
     if {"kind", "node", "u", "v", "key"} <= set(table.columns):
         is_road = table["kind"] == "road"
         edges = table.loc[is_road, ["u", "v", "key"]].itertuples(index=False, name=None)
@@ -129,37 +130,35 @@ def _rows_of_ours(roads: Roads, table: pd.DataFrame) -> Selection | None:
     return None if known is None else Selection(nodes=known)
 
 
-def _by_name(layout: Layout, name: str) -> Selection:
-    if (darts := named(layout, name)).any():
-        return Selection(streets=np.flatnonzero(darts))
+def _junction_of(layout: Layout, name: str) -> Selection:
+    """The nodes where the streets of ``"A & B"`` meet."""
     streets = name.split(" & ")
     matches = [named(layout, street) for street in streets]
     for street, match in zip(streets, matches, strict=True):
         if not match.any():
-            known = {part for text in layout.of_darts("name").categories for part in _parts(text)}
-            raise InputError(f"no street is named {street!r}{did_you_mean(street, sorted(known))}")
+            near = layout.name_index.suggestions(street)
+            raise InputError(f"no street is named {street!r}{near}")
     on_each = [np.bincount(layout.tail[match], minlength=layout.size) for match in matches]
     if not (nodes := np.flatnonzero(np.all(on_each, axis=0))).size:
         raise InputError(f"{name!r}: those streets do not meet")
     return Selection(nodes=nodes)
 
 
-def _parts(name: str) -> list[str]:
-    return re.split(f";|{NAME_SEPARATOR}", name)
+def at_shapes(roads: Roads, shapes: Array, darts: Mask | None = None) -> Selection:
+    """Points mean a junction or the nearest street; areas, all the streets that they touch.
 
-
-def _at_shapes(roads: Roads, shapes: Array) -> Selection:
-    """Points mean a junction or the nearest street; areas, all the streets that they touch."""
+    Given `darts`, points mean the nearest of those.
+    """
     layout, dimension = roads.layout, shapely.get_dimensions(shapes)
     forward, nodes = layout.embedding.forward, NOTHING
     streets = [forward[layout.street_index.query(shapes[dimension == 2], "intersects")[1]]]
     streets += [forward[_along_or_across(layout, line)] for line in shapes[dimension == 1]]
     if len(points := shapes[dimension == 0]):
-        listed = roads.rating.listed
+        listed = roads.rating.listed if darts is None else darts
         nearest = snap(layout, points, listed[forward] | listed[layout.graph.twin[forward]])
         refuse_far(nearest.metres, "where")
         node = nodes_at(layout, points, _ON_JUNCTION)
-        is_junction = (node >= 0) & (np.diff(layout.graph.first)[node] > 2)
+        is_junction = (node >= 0) & (np.diff(layout.graph.first)[node] > 2) & (darts is None)
         nodes = node[is_junction]
         streets.append(nearest.dart[~is_junction])
     return Selection(nodes=nodes, streets=np.concatenate(streets))

@@ -58,7 +58,9 @@ def ask_overpass(query: str) -> list[dict[str, Any]]:
     """The elements that answer a query. Only a whole reply with some is cached."""
     server = os.environ.get("ROADFLOW_OVERPASS_URL") or ox.settings.overpass_url
     url = server.rstrip("/").removesuffix("/interpreter") + "/interpreter"
-    settings = ox.settings.overpass_settings.format(timeout=int(ox.settings.requests_timeout), maxsize="")
+    settings = ox.settings.overpass_settings.format(
+        timeout=int(ox.settings.requests_timeout), maxsize=""
+    )
     query = f"{settings};{query}"
     digest = hashlib.sha256(f"{url} {query}".encode()).hexdigest()[:40]
     cached = Path(ox.settings.cache_folder, f"roadflow-{digest}.json")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -64,7 +65,12 @@ class Roads:
         return {"crs": self.layout.survey.crs, "near": self.bounds}
 
     @property
+    def edit_labels(self) -> list[str]:
+        """What was changed, in order. The edits of one table share a label."""
+        return [label for label, _ in groupby(edit.label for edit in self.edits)]
+
+    @property
     def provenance(self) -> dict[str, Any]:
         """What made these roads, for the files that results are saved to."""
-        inputs = {"roads": self.layout.survey.label, "edits": [e.label for e in self.edits]}
+        inputs = {"roads": self.layout.survey.label, "edits": self.edit_labels}
         return {"version": __version__, "inputs": inputs, "model": figures_of(self.model)}

@@ -28,8 +28,8 @@ class Survey:
     - ``capacity``, ``source``: the user's figure, or NaN, and how to label it.
 
     `pieces` has a row for each direction of each stretch with the same tags: its ``arc``, the
-    fields of `Travel`, ``stop``, ``length``, ``name``, ``osmid``, ``key`` (None unless the user's
-    graph has one), and the user's ``capacity``, ``source`` and ``travel_time``.
+    fields of `Travel`, ``stop``, ``length``, ``name``, ``ref``, ``osmid``, ``key`` (only from a
+    user's graph), and the user's ``capacity``, ``source`` and ``travel_time``.
     """
 
     label: str

@@ -9,7 +9,9 @@ from typing import NamedTuple
 from roadflow.roads.lanes import LANE_KEYS, lanes_one_way, lanes_two_way, parse_lanes
 from roadflow.roads.model import CLASSES
 
+MOTORWAY = CLASSES.index("motorway")
 MOTORWAY_LINK = CLASSES.index("motorway_link")
+TRUNK = CLASSES.index("trunk")
 TRUNK_LINK = CLASSES.index("trunk_link")
 LAST_THROUGH = CLASSES.index("tertiary_link")
 SERVICE = CLASSES.index("service")

@@ -1,0 +1,99 @@
+"""Who depends on a single road or junction, from the dominators of the ways to safety.
+
+Nodes and darts are both *points*: node ``v`` is point ``v``, and dart ``d`` follows the nodes. An
+origin has two ways out that share no point just when no point lies on all of them (Menger).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadflow.analysis.exits import GIVEN
+from roadflow.analysis.fair_flow import fair_flow
+from roadflow.analysis.least_time import whole_volumes
+from roadflow.analysis.setting import Setting
+from roadflow.kernels.dominators import branches, dominators
+from roadflow.kernels.graph import by_dart, link
+from roadflow.kernels.subgraph import regroup
+from roadflow.kernels.types import Array, Floats, Indices, Network
+
+
+class Pockets(NamedTuple):
+    """The neighbourhoods behind single points, numbered from 1 for that with most vehicles."""
+
+    ways_out: Array  # by node
+    pocket: Array  # by node, or 0; nodes without vehicles are counted too
+    mouth: Array  # by pocket less one: the last point that all its ways out share
+    choke: Array  # by pocket less one: the point to name
+
+
+def find_pockets(setting: Setting) -> Pockets:
+    """Count every node's ways out, and group those with one by the point that they share."""
+    size, vehicles = setting.roads.layout.size, setting.demand.vehicles
+    shared, order = _shared_points(setting)
+    safety = order[0]
+    ways_out = np.select([shared[:size] == safety, shared[:size] >= 0], [2, 1], 0)
+    ways_out[setting.exits.room > 0] = 2
+    is_origin = np.pad(vehicles > 0, (0, len(shared) - size)).astype(np.int64)
+    is_origin[:size] *= ways_out == 1
+    branch, behind = branches(shared, order, is_origin)
+
+    inside = np.flatnonzero((ways_out == 1) & (behind[branch[:size]] > 0))
+    mouth, member = np.unique(branch[inside], return_inverse=True)
+    mouth = mouth[np.argsort(-np.bincount(member, vehicles[inside]), kind="stable")]
+    number = np.zeros(len(shared), np.int64)
+    number[mouth] = np.arange(1, len(mouth) + 1)
+    pocket = np.zeros(size, np.int64)
+    pocket[inside] = number[branch[inside]]
+
+    # Of the points that hold a whole pocket, the innermost road says most; else a junction must do.
+    points = order[1:]
+    holding = points[(behind[points] == behind[branch[points]]) & (behind[points] > 0)]
+    holding = np.r_[holding[holding >= size][::-1], holding[holding < size][::-1]]
+    _, best = np.unique(number[branch[holding]], return_index=True)
+    return Pockets(ways_out, pocket, mouth, holding[best])
+
+
+def drain_minutes(setting: Setting, pockets: Pockets) -> Floats:
+    """The least time for each pocket's vehicles to pass its mouth, with no other traffic."""
+    if not len(pockets.mouth):
+        return np.empty(0)
+    network, sinks = _cut_at_mouths(setting, pockets)
+    inside = np.flatnonzero(pockets.pocket)
+    vehicles, room = np.zeros((2, len(network.limit)))
+    vehicles[inside], room[sinks] = setting.demand.vehicles[inside], np.inf
+    volumes = whole_volumes(network, vehicles, room)
+    hours = fair_flow(volumes.network._replace(demand=volumes.intake)).hours / volumes.unit
+    minutes = np.zeros(len(sinks))
+    np.maximum.at(minutes, pockets.pocket[inside] - 1, 60 * hours[inside])
+    return minutes
+
+
+def _shared_points(setting: Setting) -> tuple[Indices, Indices]:
+    """The next point on all ways out of each point, and the points that have a way, safety first."""
+    layout, rating = setting.roads.layout, setting.roads.rating
+    tail, head, size = layout.tail, layout.graph.head, layout.size
+    passable, is_safe = rating.limit > 0, setting.exits.room > 0
+    darts = np.flatnonzero((rating.capacity > 0) & passable[tail] & passable[head] & ~is_safe[tail])
+    safety, exits = size + len(head), np.flatnonzero(is_safe & passable)
+    # Two routes may end at a place that the user named. An exit found by rule is only a junction.
+    is_terminal = is_safe & (setting.exits.kind >= GIVEN)
+    onward = np.where(is_terminal[head[darts]], safety, head[darts])
+    later = np.r_[np.full(len(exits), safety), onward, size + darts]
+    graph, backward = link(safety + 1, later, np.r_[exits, size + darts, tail[darts]])
+    return dominators(graph, by_dart(graph, backward, np.ones(len(later), np.bool_), 0), safety)
+
+
+def _cut_at_mouths(setting: Setting, pockets: Pockets) -> tuple[Network, Array]:
+    """The pockets' own roads, and each one's sink. A shared terminal is copied for each road."""
+    layout, rating = setting.roads.layout, setting.roads.rating
+    size, sinks = layout.size, pockets.mouth.copy()
+    roads = sinks[sinks >= size] - size
+    copies = size + np.arange(len(roads))
+    sinks[sinks >= size] = copies
+    tail = layout.tail.copy()
+    tail[layout.graph.twin[roads]] = copies
+    graph, dart = regroup(layout.graph, tail, size + len(roads))
+    capacity = (rating.capacity * (pockets.pocket[layout.tail] > 0))[dart]
+    limit = np.r_[rating.limit, rating.limit[layout.graph.head[roads]]]
+    return Network(graph, capacity, limit, 0 * limit, 0 * limit), sinks

@@ -2,8 +2,16 @@
 
 import difflib
 import math
+import re
 import unicodedata
 from collections.abc import Iterable
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def printable(text: str) -> str:
+    """Text without the characters that a terminal would obey, or a font lacks."""
+    return _CONTROL_CHARACTERS.sub(" ", text)
 
 
 def folded(text: str) -> str:

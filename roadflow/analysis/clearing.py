@@ -124,11 +124,12 @@ class Clearing:
         return {"method": "auto", "crossings": crossings, "areas": int(self.area.max())} | counts
 
 
-def volumes_of(setting: Setting, headroom: int = 1) -> Volumes:
+def volumes_of(setting: Setting, headroom: int = 1, *, divisible: bool = False) -> Volumes:
     """A setting in whole numbers."""
     nothing = np.zeros(setting.roads.layout.size, np.int64)
     network = setting.roads.network(nothing, nothing)
-    return whole_volumes(network, setting.demand.vehicles, setting.exits.room, headroom)
+    vehicles, room = setting.demand.vehicles, setting.exits.room
+    return whole_volumes(network, vehicles, room, headroom, divisible=divisible)
 
 
 def clear(setting: Setting) -> Clearing:
@@ -144,12 +145,15 @@ def clear(setting: Setting) -> Clearing:
 
 
 def _clear_into_shelters(setting: Setting, volumes: Volumes) -> Clearing:
-    """Hold each shelter that would overfill to the steady intake that fills it in the least time."""
-    graph, capacity, limit, supply, room = volumes.network
+    """Hold each shelter that would overfill to the intake that fills it in the least time."""
     served, filling_rate, foremost = _fill_shelters(volumes)
+    if volumes.unit == 1 and (served % 1).any():
+        volumes = volumes_of(setting, _COARSEST, divisible=True)
+        served, filling_rate, foremost = _fill_shelters(volumes)
+    graph, capacity, limit, supply, room = volumes.network
     share = served / np.maximum(supply, 1)
     waiting = (setting.demand.vehicles - volumes.safe) * (supply > 0)
-    served = np.ceil(served).astype(np.int64)
+    sent = np.ceil(served).astype(np.int64)
     held = np.zeros(len(room), np.bool_)
     spare_digits = UNLIMITED // (64 * int(volumes.intake.sum() + 1) * int(supply.sum() + 1))
     fineness = min(max(spare_digits, _COARSEST), _FINEST)
@@ -158,7 +162,7 @@ def _clear_into_shelters(setting: Setting, volumes: Volumes) -> Clearing:
         intake = volumes.intake * fineness
         intake = np.where(held, np.minimum(np.ceil(filling_rate * fineness), intake), intake)
         network = Network(
-            graph, capacity * fineness, limit * fineness, served, intake.astype(np.int64)
+            graph, capacity * fineness, limit * fineness, sent, intake.astype(np.int64)
         )
         moving = waiting * share
         fair = fair_flow(network)
@@ -175,7 +179,7 @@ def _clear_into_shelters(setting: Setting, volumes: Volumes) -> Clearing:
 
 
 def _fill_shelters(volumes: Volumes) -> tuple[Floats, Floats, Mask]:
-    """Who gets room, each shelter's room over its own town's least time, and the cut behind that."""
+    """Who gets room, each shelter's room over its town's least time, and the cut behind that."""
     network = volumes.network
     is_open = network.capacity > 0
     town = components(

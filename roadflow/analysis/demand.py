@@ -13,6 +13,7 @@ from roadflow.analysis.amounts import by_node, is_by_node, vehicles_in
 from roadflow.analysis.homes import Homes
 from roadflow.errors import InputError
 from roadflow.inputs import read_counts
+from roadflow.kernels.graph import sum_by
 from roadflow.kernels.types import Array, Floats
 from roadflow.roads.attributes import LARGEST_CAPACITY
 from roadflow.roads.snapping import FAR
@@ -109,7 +110,7 @@ def _counts(homes: Homes, demand: Demand) -> Placed:
         return _estimate(homes, insist=source is not None)
     if is_by_node(layout, source):
         nodes, counts = by_node(layout, source, "vehicles", unlimited=False)
-        placed = Placed(np.bincount(nodes, counts, layout.size), "given by node")
+        placed = Placed(sum_by(nodes, counts, layout.size), "given by node")
         if outside := counts[~homes.zone.holds(layout.metres.xy[nodes])].sum():
             note = (
                 f"{outside:,.0f} of the vehicles given by node start outside the zone, and count."
@@ -175,7 +176,8 @@ def _from_table(homes: Homes, demand: Demand) -> Placed:
     if not kept.all():
         cautions.append(
             f"{counts.label}: {amounts[as_point][~kept].sum():,.0f} counted more than"
-            f" {_BEYOND_THE_MAP:,.0f} m from the roads are left out; give a zone to say who is meant."
+            f" {_BEYOND_THE_MAP:,.0f} m from the roads are left out; give a zone to say"
+            " who is meant."
         )
     column = f"column {counts.column!r}" if counts.column else "one for each row"
     basis, left_out = f"from {counts.label} ({column})", max(total - vehicles.sum(), 0)

@@ -83,6 +83,7 @@ class Evacuation(Result):
         self.min_minutes = self._clearing.min_minutes
         self.stats = self._clearing.stats
         self._studies: dict[str, gpd.GeoDataFrame] = {}  # those asked for go into reports
+        self._timelines: list[Timeline] | None = None
 
     def __repr__(self) -> str:
         stranded = self._clearing.no_way_out.sum() + self._clearing.no_room.sum()
@@ -108,7 +109,7 @@ class Evacuation(Result):
 
     @cached_property
     def exits(self) -> gpd.GeoDataFrame:
-        """By node id: ``name``, ``kind``, the ``vehicles`` that end there, and a shelter's ``room``."""
+        """By node id: ``name``, ``kind``, the ``vehicles`` that end there, and any ``room``."""
         return evacuation_tables.exits(self._clearing)
 
     @cached_property
@@ -187,6 +188,21 @@ class Evacuation(Result):
         check_evacuation(self, tables.edge_table(roads), tables.node_table(roads), safe)
         return True
 
+    def _follow(self, departures: Any, closures: Any, step: float | None) -> None:
+        """Put both routings into the reports, or with no departures keep them out."""
+        self._timelines = [] if departures is None else self._both(departures, closures, step)
+
+    def _both(self, departures: Any, closures: Any, step: float | None) -> list["Timeline"]:
+        from roadflow.analysis.timeline import workable_step
+
+        step = workable_step(self, departures) if step is None else step
+        options = {"departures": departures, "closures": closures, "step": step}
+        return [self.over_time(routing=routing, **options) for routing in ("optimal", "nearest")]
+
+    @cached_property
+    def _usual_timelines(self) -> list["Timeline"]:
+        return self._both("typical", None, None)
+
     @cached_property
     def _area_figures(self) -> pd.DataFrame:
         return evacuation_tables.area_figures(self._clearing, self.bottlenecks)
@@ -199,8 +215,10 @@ class Evacuation(Result):
             "exits": self.exits,
             "areas": self._area_figures,
             "bottlenecks": self.bottlenecks,
+            **self._studies,
+            "over_time": {each.routing: each._figures() for each in self._timelines or ()},
             "stats": self.stats,
         }
 
     def _report(self) -> Report:
-        return report_of(self)
+        return report_of(self, self._timelines or ())

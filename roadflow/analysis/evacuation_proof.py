@@ -36,8 +36,8 @@ def check_evacuation(
     free = room - staying.reindex(room.index, fill_value=0)
     _check_stranded(plan, edges, nodes, free)
 
-    sources = origins.loc[origins["flow"] > 0, ["flow", "minutes"]].assign(limit=math.inf)
-    sources["area"] = origins["area"].astype(float)
+    sources = origins.loc[origins["flow"] > 0, ["flow", "minutes", "area"]].astype(float)
+    sources["limit"] = math.inf
     require(sources["area"].notna().all(), "an origin belongs to no area")
     times = sources.groupby("area")["minutes"].agg(["max", "min"]).to_numpy().ravel()
     require((np.diff(times) <= _CLOSE * times[1:]).all(), "the areas are not in order of time")

@@ -1,6 +1,9 @@
 """An evacuation in words."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from roadflow._text import counted, duration, listing
@@ -11,6 +14,7 @@ from roadflow.render.report import Report
 
 if TYPE_CHECKING:
     from roadflow.analysis.evacuation import Evacuation
+    from roadflow.analysis.timeline import Timeline
 
 _LAYERS = ("edges", "bottlenecks", "areas", "exits", "origins", "stranded", "doubtful_exits")
 _FLOOR = (
@@ -19,8 +23,26 @@ _FLOOR = (
 )
 
 
-def report_of(plan: "Evacuation") -> Report:
-    """The report on the steady-state answer."""
+def report_of(plan: "Evacuation", timelines: Sequence["Timeline"]) -> Report:
+    """The report on the steady-state answer, and on any timelines of it."""
+    report = _steady_report(plan)
+    if timelines:
+        from roadflow.analysis.timeline import with_timelines
+
+        report = with_timelines(report, timelines)
+    return replace(report, in_full=partial(_full_report, plan))
+
+
+def _full_report(plan: "Evacuation") -> Report:
+    """A page also has the clearance times and the single-exit pockets."""
+    from roadflow.analysis.egress import Egress
+
+    report = report_of(plan, plan._usual_timelines if plan._timelines is None else plan._timelines)
+    pockets = Egress(plan._clearing.setting)._layers("pockets", "choke_points")
+    return replace(report, layers={**report.layers, **pockets}, in_full=None)
+
+
+def _steady_report(plan: "Evacuation") -> Report:
     clearing, setting = plan._clearing, plan._clearing.setting
     estimate = " (an estimate)" if setting.demand.estimated else ""
     figures = [
@@ -32,14 +54,20 @@ def report_of(plan: "Evacuation") -> Report:
     assumed = wording.assumed_share(plan.bottlenecks)
     if len(worst) < len(plan.bottlenecks):
         assumed += f" In the worst area, {wording.assumed_share(worst)}"
+    studies = {name: table.copy for name, table in plan._studies.items()}
     return Report(
         kind="evacuation",
         title=f"Evacuation of {setting.title}",
         figures=figures,
-        answer=[*_worst_area(plan), *_ways_out(plan), *stranded_sentences(clearing)],
+        answer=[
+            *_worst_area(plan),
+            *_ways_out(plan),
+            *stranded_sentences(clearing),
+            *_studies(plan),
+        ],
         cautions=cautions_of(clearing),
         assumptions=[*about_setting(setting), assumed, _FLOOR, wording.STEADY_STATE],
-        layers=plan._layers(*_LAYERS, "nodes", "routes") | setting.zone_layer,
+        layers=plan._layers(*_LAYERS, "nodes", "routes") | setting.zone_layer | studies,
         provenance=setting.provenance,
         is_bulky=clearing.traffic.is_bulky,
     )
@@ -92,8 +120,8 @@ def _worst_area(plan: "Evacuation") -> list[str]:
     if len(areas) > 1:
         sentences.append(
             f"The other {counted(areas['vehicles'].iloc[1:].sum(), 'vehicle')}, in"
-            f" {counted(len(areas) - 1, 'area')}, could clear in {duration(areas['minutes'].iloc[1])}"
-            " or less."
+            f" {counted(len(areas) - 1, 'area')}, could clear in"
+            f" {duration(areas['minutes'].iloc[1])} or less."
         )
     return sentences
 
@@ -102,3 +130,28 @@ def _ways_out(plan: "Evacuation") -> list[str]:
     used = plan.exits.groupby("name")["vehicles"].sum().sort_values(ascending=False, kind="stable")
     ways = [f"{name} ({counted(number, 'vehicle')})" for name, number in used[used > 0].items()]
     return [f"Ways out: {listing(ways, most=8)}."] if ways else []
+
+
+def _studies(plan: "Evacuation") -> list[str]:
+    """The best remedies and the worst losses, where those were asked for."""
+    sentences = []
+    if (remedies := plan._studies.get("remedies")) is not None:
+        sentences += [
+            f"Would save {duration(row.minutes_saved)}: {row.measure.rstrip('.')}."
+            for row in remedies.itertuples()
+        ] or ["No remedy that was tried saves any time."]
+    if (roads := plan._studies.get("critical_roads")) is not None:
+        for column, harm in (("minutes_added", _adds), ("stranded", _strands)):
+            worst = roads[roads[column] > 0].sort_values(column, ascending=False, kind="stable")
+            rows = worst.drop_duplicates("name")[["name", column]].head(5).itertuples(index=False)
+            if losses := [f"{name} ({harm(amount)})" for name, amount in rows]:
+                sentences.append(f"Critical if lost: {listing(losses)}.")
+    return sentences
+
+
+def _adds(minutes: float) -> str:
+    return f"adds {duration(minutes)}"
+
+
+def _strands(vehicles: float) -> str:
+    return f"strands {counted(vehicles, 'vehicle')}"

@@ -32,7 +32,7 @@ def stranded(clearing: Clearing) -> gpd.GeoDataFrame:
     """The nodes with vehicles that cannot reach safety."""
     layout, vehicles = clearing.setting.roads.layout, clearing.no_way_out + clearing.no_room
     nodes = layout.node_order[vehicles[layout.node_order] > 0]
-    reason = tables.words(("no room", "no way out"), np.int8(clearing.no_way_out[nodes] > 0))
+    reason = tables.words(("no room", "no way out"), 1 * (clearing.no_way_out[nodes] > 0))
     return node_rows(layout, nodes, {"vehicles": vehicles[nodes], "reason": reason})
 
 
@@ -97,4 +97,4 @@ def doubtful_exits(clearing: Clearing) -> gpd.GeoDataFrame:
     """Roads cut by the edge of the data that vehicles could get to, and that were not counted."""
     layout = clearing.setting.roads.layout
     nodes = np.flatnonzero(clearing.doubtful)
-    return node_rows(layout, nodes, {"name": [layout.junction_name(n) for n in nodes]})
+    return node_rows(layout, nodes, {"name": [layout.junction_name(n) for n in nodes.tolist()]})

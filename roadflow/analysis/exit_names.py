@@ -42,7 +42,7 @@ def _by_flow(layout: Layout, along: Amounts, inside: Mask, exit_node: int) -> st
                 seen.add(head[dart])
                 stack.append(head[dart])
     least = _WORTH_NAMING * max(roads.values(), default=0)
-    return " / ".join(name for name, flow in roads.most_common(3) if flow >= least)
+    return " + ".join(name for name, flow in roads.most_common(2) if flow >= least)
 
 
 def _by_quickest_way(layout: Layout, back: Indices, node: int) -> str:

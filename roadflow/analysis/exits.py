@@ -100,7 +100,7 @@ def _enclosed(layout: Layout) -> Mask:
     face, _ = trace_faces(layout.graph)
     area = np.bincount(face, by_dart(layout.graph, layout.embedding.forward, sweep, -sweep))
     is_free = (area[face] < 1) | (layout.highway <= MOTORWAY_LINK)
-    return np.bincount(layout.tail[is_free], minlength=layout.size) == 0
+    return np.asarray(np.bincount(layout.tail[is_free], minlength=layout.size) == 0)
 
 
 def _with_shelters(roads: Roads, exits: Exits, shelters: Places) -> Exits:
@@ -124,7 +124,7 @@ def _with_shelters(roads: Roads, exits: Exits, shelters: Places) -> Exits:
             else "none has a limit"
         )
         notes.append(f"Shelters: {len(table):,} from {describe(shelters)}; {sized}.")
-        if far := np.count_nonzero(metres > FAR):
+        if far := int(np.count_nonzero(metres > FAR)):
             cautions.append(
                 f"{counted(far, 'shelter')} more than {FAR:.0f} m from a public road (up to"
                 f" {metres.max():,.0f} m): the way there from the road is not modelled."

@@ -8,7 +8,7 @@ import shapely
 
 from roadflow.analysis.zone import Zone
 from roadflow.errors import InputError
-from roadflow.kernels.graph import components
+from roadflow.kernels.graph import components, sum_by
 from roadflow.kernels.types import Array, Floats, Mask
 from roadflow.roads.model import CLASSES
 from roadflow.roads.snapping import Snap, ends, open_streets, snap
@@ -63,7 +63,7 @@ class Homes:
                 f"{self.zone.label} has no street that homes could be on; give vehicles by node"
             )
         metres = frontage.metres * (frontage.local | ~frontage.local.any())
-        return np.bincount(frontage.node, metres, self.layout.size)
+        return sum_by(frontage.node, metres, self.layout.size)
 
     @cached_property
     def buildings(self) -> Array:
@@ -103,7 +103,7 @@ class Homes:
         )
 
     def _nodes(self, found: Snap) -> Array:
-        """The nearer end, or on a one-way street the one ahead; inside the zone, and not an exit."""
+        """The nearer end, or on a one-way street the one ahead; in the zone, and not an exit."""
         layout, dart = self.layout, found.dart
         ahead = self.roads.base.capacity[dart] > 0
         one_way = ahead != (self.roads.base.capacity[layout.graph.twin[dart]] > 0)

@@ -37,8 +37,13 @@ class LeastTime(NamedTuple):
     cut: Cut | None
 
 
-def whole_volumes(network: Network, vehicles: Floats, room: Floats, headroom: int = 1) -> Volumes:
-    """Count vehicles in the finest unit that leaves `headroom` for scaling the capacities."""
+def whole_volumes(
+    network: Network, vehicles: Floats, room: Floats, headroom: int = 1, *, divisible: bool = False
+) -> Volumes:
+    """Count vehicles in the finest unit that leaves `headroom` for scaling the capacities.
+
+    Whole vehicles stay as they are, unless they must be `divisible`.
+    """
     graph, tail, head = network.graph, tails(network.graph), network.graph.head
     safe = np.minimum(vehicles, room)
     vehicles, room, passable = vehicles - safe, room - safe, network.limit > 0
@@ -51,15 +56,17 @@ def whole_volumes(network: Network, vehicles: Floats, room: Floats, headroom: in
         used & (room > 0)
     )
     most, total = int(intake.sum()) + 1, float(vehicles.sum())
-    unit = _unit(vehicles, room, min(_MOST_UNITS, UNLIMITED / (8 * most * headroom)) / (total or 1))
+    unit = _finest_unit(min(_MOST_UNITS, UNLIMITED / (8 * most * headroom)) / (total or 1))
+    whole = (vehicles == np.floor(vehicles)).all() and (room == np.floor(room)).all()
+    unit = 1.0 if whole and not divisible else unit
     supply = np.maximum(np.rint(vehicles * unit), vehicles > 0).astype(np.int64)
     # Rounding must not make a shelter that just holds everybody too small.
-    spare = 0 if unit == 1 else np.count_nonzero(supply)
+    spare = 0 if whole else np.count_nonzero(supply)
     demand = np.minimum(np.ceil(room * unit) + spare, supply.sum()).astype(np.int64) * (intake > 0)
-    whole = Network(
+    counted = Network(
         graph, np.minimum(capacity, most), np.minimum(network.limit, most), supply, demand
     )
-    return Volumes(whole, unit, intake, cut_off, safe)
+    return Volumes(counted, unit, intake, cut_off, safe)
 
 
 def most_sheltered(network: Network) -> int:
@@ -100,9 +107,7 @@ def hours_through(network: Network, cut: Cut, target: int) -> Fraction:
     return Fraction(target - int(elsewhere), int(capacity))
 
 
-def _unit(vehicles: Floats, room: Floats, finest: float) -> float:
-    if finest >= 1 and (vehicles == np.floor(vehicles)).all() and (room == np.floor(room)).all():
-        return 1.0
+def _finest_unit(finest: float) -> float:
     if finest < 1:
         raise InputError(
             "the vehicles and capacities together are too large for exact arithmetic;"

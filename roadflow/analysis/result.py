@@ -4,6 +4,7 @@ import math
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -29,7 +30,12 @@ class Result(ABC):
         return dict(plain(head | dict(report.provenance)))
 
     def save(
-        self, path: str | os.PathLike[str], *, layer: str | None = None, tiles: str | None = None
+        self,
+        path: str | os.PathLike[str],
+        *,
+        layer: str | None = None,
+        title: str | None = None,
+        tiles: str | None = None,
     ) -> None:
         """Write a file of the kind that the suffix names. A failure leaves what was there.
 
@@ -40,12 +46,14 @@ class Result(ABC):
             ``.parquet`` or ``.csv``.
         layer
             For a GIS file or CSV, the one table to write, such as ``"bottlenecks"``.
+        title
+            The heading of a page or figure.
         tiles
             For a page, the URL template of a background map. The page then needs the network.
         """
         from roadflow.render.saving import save
 
-        save(self._report(), path, layer=layer, tiles=tiles)
+        save(titled(self._report(), title), path, layer=layer, tiles=tiles)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw on Matplotlib axes, or on new ones, and give them back."""
@@ -68,6 +76,14 @@ class Result(ABC):
     @abstractmethod
     def _figures(self) -> dict[str, Any]:
         """The figures of `to_dict`. Tables may be among them."""
+
+
+def titled(report: Report, title: str | None) -> Report:
+    """A report under another heading, if one is given."""
+    if title is None:
+        return report
+    in_full = report.in_full
+    return replace(report, title=title, in_full=in_full and (lambda: titled(in_full(), title)))
 
 
 def plain(value: Any) -> Any:

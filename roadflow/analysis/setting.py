@@ -39,7 +39,9 @@ class Setting:
         survey, zone = self.roads.layout.survey, self.zone
         if zone.shape is None or zone.shape is survey.boundary:
             return survey.label
-        return zone.label if is_file_name(zone.label) else f"a zone in {survey.label}"
+        return (
+            f"the zone in {zone.label}" if is_file_name(zone.label) else f"part of {survey.label}"
+        )
 
     @property
     def zone_layer(self) -> dict[str, Callable[[], pd.DataFrame]]:

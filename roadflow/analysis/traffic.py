@@ -10,6 +10,7 @@ import pandas as pd
 
 from roadflow.analysis.shortening import shortest_flow
 from roadflow.kernels.acyclic import loads
+from roadflow.kernels.graph import sum_by
 from roadflow.kernels.paths import Paths, decompose, weigh
 from roadflow.kernels.types import Array, Floats, NetFlow, Network
 from roadflow.roads import tables
@@ -39,7 +40,7 @@ class Traffic:
     def arrived(self) -> Floats:
         """The vehicles that end at each node."""
         paths, _ = self._weighed
-        return np.bincount(paths.end, self._vehicles(paths), self.roads.layout.size)
+        return sum_by(paths.end, self._vehicles(paths), self.roads.layout.size)
 
     def is_bulky(self, layer: str) -> bool:
         """Whether `layer` is the routes, and they would take hundreds of megabytes."""

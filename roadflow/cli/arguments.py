@@ -1,0 +1,119 @@
+"""Turning the words of a command into the arguments of the library."""
+
+import re
+from typing import Any
+
+import roadflow as rf
+from roadflow._progress import announce
+from roadflow.errors import InputError
+
+_DECIMAL = r"\s*([-+]?\d{1,3}\.\d+)\s*"
+_POINT = re.compile(f"{_DECIMAL},{_DECIMAL}")
+_IDS = re.compile(r"\s*-?\d+\s*(,\s*-?\d+\s*)*")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([, _]\d{3})+")
+
+
+def network(
+    roads: str,
+    model: str | None,
+    overrides: list[str] | None,
+    close: list[str] | None,
+    reverse: list[str] | None,
+) -> "rf.RoadNetwork":
+    """The roads, with their edits. Closing comes last, so that nothing reopens a road."""
+    net = rf.load(roads, model=model)
+    for file in overrides or ():
+        net = net.override(file)
+    for word in reverse or ():
+        net = net.reverse(where(word))
+    for word in close or ():
+        net = net.close(where(word))
+    announce("Solving")
+    return net
+
+
+def demand(
+    vehicles: str | None,
+    column: str | None,
+    unit: Any,
+    share: float,
+    per_household: float | None,
+    per_vehicle: float | None,
+) -> "rf.Demand":
+    """A total or a file, with its options."""
+    source: str | float | None = vehicles
+    if vehicles is not None and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}|[\d.]*,\d{1,2}", vehicles):
+        raise InputError(f"--vehicles {vehicles} can be read two ways; write it with digits only")
+    if vehicles is not None and _THOUSANDS.fullmatch(vehicles):
+        source = float(re.sub(r"\D", "", vehicles))
+    elif vehicles is not None and (total := _number(vehicles)) is not None:
+        source = total
+    return rf.Demand(
+        source,
+        column=column,
+        unit=unit,
+        share=share,
+        vehicles_per_household=per_household,
+        people_per_vehicle=per_vehicle,
+    )
+
+
+def places(words: list[str] | None, option: str) -> Any:
+    """Files, points and node ids; or, where any has ``=LIMIT``, a mapping from ids to limits."""
+    if not words:
+        return None
+    if any(_with_figure(word) for word in words):
+        return _limits([part for word in words for part in word.split(",")], option)
+    found: list[Any] = []
+    for word in words:
+        found += [part.strip() for part in word.split(",")] if _IDS.fullmatch(word) else [_at(word)]
+    return found[0] if len(found) == 1 else found
+
+
+def where(word: str) -> Any:
+    """What an edit applies to."""
+    return tuple(map(int, word.split(","))) if _IDS.fullmatch(word) and "," in word else _at(word)
+
+
+def closures(words: list[str] | None) -> Any:
+    """One file of perimeters, or places with their minutes."""
+    timed = [_with_figure(word) for word in words or ()]
+    if words and len(words) == 1 and not timed[0]:
+        return words[0]
+    if not all(timed):
+        raise InputError("--closures takes one file with times, or several of WHERE=MINUTE")
+    return [(where(pair[0]), pair[1]) for pair in timed if pair] or None
+
+
+def _limits(parts: list[str], option: str) -> dict[str, float | None]:
+    limits: dict[str, float | None] = {}
+    for part in parts:
+        node, limit = _with_figure(part) or (part.strip(), None)
+        if node in limits:
+            raise InputError(f"{option}: {node} is given twice; write limits with digits only")
+        limits[node] = limit
+    return limits
+
+
+def _with_figure(word: str) -> tuple[str, float] | None:
+    place, equals, text = word.rpartition("=")
+    figure = _number(text.split(",")[0]) if equals else None
+    if figure is not None and re.search(r"=\s*\d{1,3}(,\d{3})+(,|$)", word):
+        raise InputError(f"{word} can be read two ways; write the figure with digits only")
+    return None if figure is None else (place.strip(), figure)
+
+
+def _number(text: str) -> float | None:
+    try:
+        return float(text)
+    except ValueError:
+        return None
+
+
+def _at(word: str) -> Any:
+    """A point in degrees whatever the roads' CRS, or else the word as it is."""
+    if not (found := _POINT.fullmatch(word)):
+        return word
+    import geopandas as gpd
+
+    return gpd.GeoSeries.from_xy([float(found[1])], [float(found[2])], crs=4326)

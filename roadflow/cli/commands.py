@@ -1,0 +1,211 @@
+"""The commands."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, cast
+
+import typer
+
+import roadflow as rf
+from roadflow.cli import arguments
+from roadflow.cli import options as o
+from roadflow.cli.output import Output
+from roadflow.errors import InputError
+
+_DEMO_FOLDER = Path("roadflow-demo")
+_DEMO_TITLE = "Evacuation of the Coquimbo peninsula, Chile (an illustrative zone)"
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+@app.callback()
+def roadflow(version: o.Version = False) -> None:
+    """Evacuation flows, bottlenecks and clearance times on OpenStreetMap roads."""
+
+
+@app.command()
+def demo(output: o.Outputs = None, json: o.Json = False, quiet: o.Quiet = False) -> None:
+    """Evacuate the Coquimbo peninsula, Chile, and write maps to roadflow-demo/."""
+
+    def question() -> "rf.Evacuation":
+        net = arguments.network(str(rf.sample("roads")), None, None, None, None)
+        plan = rf.evacuate(net, rf.sample("zone"), vehicles=rf.sample("population"))
+        plan._follow("typical", None, None)
+        return plan
+
+    maps = [str(_DEMO_FOLDER / f"map.{suffix}") for suffix in ("html", "png", "gpkg")]
+    Output(output or maps, json, quiet, _DEMO_TITLE).deliver(question)
+
+
+@app.command()
+def evacuate(
+    roads: o.Roads,
+    zone: o.Zone = None,
+    vehicles: o.Vehicles = None,
+    column: o.Column = None,
+    unit: o.Unit = None,
+    share: o.Share = 1.0,
+    vehicles_per_household: o.PerHousehold = None,
+    people_per_vehicle: o.PerVehicle = None,
+    exits: o.Exits = None,
+    shelters: o.Shelters = None,
+    model: o.Model = None,
+    overrides: o.Overrides = None,
+    close: o.Close = None,
+    reverse: o.Reverse = None,
+    timeline: o.Timeline = True,
+    departures: o.Departures = "typical",
+    starts: o.Starts = None,
+    closures: o.Closures = None,
+    step: o.Step = None,
+    remedies: o.Remedies = False,
+    critical_roads: o.CriticalRoads = False,
+    verify: o.Verify = False,
+    output: o.Outputs = None,
+    layer: o.Layer = None,
+    title: o.Title = None,
+    tiles: o.Tiles = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """How long does it take to empty a zone, and what holds it back?"""
+    if not timeline and (closures or starts or step or departures != "typical"):
+        raise InputError("--no-timeline would ignore --departures, --starts, --closures and --step")
+
+    def question() -> "rf.Evacuation":
+        demand = arguments.demand(
+            vehicles, column, unit, share, vehicles_per_household, people_per_vehicle
+        )
+        curve, lost = rf.Departures(departures, starts=starts), arguments.closures(closures)
+        plan = rf.evacuate(
+            arguments.network(roads, model, overrides, close, reverse),
+            zone,
+            vehicles=demand,
+            exits=arguments.places(exits, "--exits"),
+            shelters=arguments.places(shelters, "--shelters"),
+        )
+        plan._follow(curve if timeline else None, lost, step)
+        if remedies:
+            plan.remedies()
+        if critical_roads:
+            plan.critical_roads()
+        return plan
+
+    inputs = (roads, zone, vehicles, exits, shelters, overrides, close, reverse, starts, closures)
+    Output(output, json, quiet, title, layer, tiles, verify).deliver(
+        question, (*inputs, departures)
+    )
+
+
+@app.command()
+def flow(
+    roads: o.Roads,
+    sources: o.Sources,
+    sinks: o.Sinks,
+    method: o.Method = "auto",
+    model: o.Model = None,
+    overrides: o.Overrides = None,
+    close: o.Close = None,
+    reverse: o.Reverse = None,
+    verify: o.Verify = False,
+    output: o.Outputs = None,
+    layer: o.Layer = None,
+    title: o.Title = None,
+    tiles: o.Tiles = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """How many vehicles an hour can drive from some places to others?"""
+
+    def question() -> "rf.Flow":
+        starts, ends = arguments.places(sources, "--sources"), arguments.places(sinks, "--sinks")
+        net = arguments.network(roads, model, overrides, close, reverse)
+        return rf.max_flow(net, starts, ends, method=cast(Any, method))
+
+    inputs = (roads, sources, sinks, overrides, close, reverse)
+    Output(output, json, quiet, title, layer, tiles, verify).deliver(question, inputs)
+
+
+@app.command()
+def egress(
+    roads: o.Roads,
+    zone: o.Zone = None,
+    vehicles: o.Vehicles = None,
+    column: o.Column = None,
+    unit: o.Unit = None,
+    share: o.Share = 1.0,
+    vehicles_per_household: o.PerHousehold = None,
+    people_per_vehicle: o.PerVehicle = None,
+    exits: o.Exits = None,
+    model: o.Model = None,
+    overrides: o.Overrides = None,
+    close: o.Close = None,
+    reverse: o.Reverse = None,
+    output: o.Outputs = None,
+    layer: o.Layer = None,
+    title: o.Title = None,
+    tiles: o.Tiles = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Who has only one way out, or none?"""
+
+    def question() -> "rf.Egress":
+        demand = arguments.demand(
+            vehicles, column, unit, share, vehicles_per_household, people_per_vehicle
+        )
+        net = arguments.network(roads, model, overrides, close, reverse)
+        return rf.egress(net, zone, vehicles=demand, exits=arguments.places(exits, "--exits"))
+
+    inputs = (roads, zone, vehicles, exits, overrides, close, reverse)
+    Output(output, json, quiet, title, layer, tiles).deliver(question, inputs)
+
+
+@app.command()
+def compare(
+    roads: o.Roads,
+    scenarios: o.Scenarios,
+    model: o.Model = None,
+    overrides: o.Overrides = None,
+    close: o.Close = None,
+    reverse: o.Reverse = None,
+    scheduler: o.Scheduler = None,
+    cache: o.Cache = None,
+    output: o.Outputs = None,
+    title: o.Title = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """How do scenarios differ from the first?"""
+
+    def question() -> "rf.Comparison":
+        net = arguments.network(roads, model, overrides, close, reverse)
+        kept = (
+            None if cache == "none" else cache or f"{scenarios.removesuffix('.toml')}.cache.jsonl"
+        )
+        with _client(scheduler) as executor:
+            return rf.compare(net, scenarios, executor=executor, cache=kept)
+
+    Output(output, json, quiet, title).deliver(question, (roads, overrides, close, reverse))
+
+
+@contextmanager
+def _client(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+
+        client = cast(Any, Client)(address, timeout=10, set_as_default=False)
+    except ImportError:
+        raise InputError("--scheduler needs Dask; install the package 'distributed'") from None
+    except (OSError, ValueError):
+        raise InputError(f"no Dask scheduler answers at {address}; check the address") from None
+    with client:
+        yield client

@@ -1,0 +1,116 @@
+"""The arguments of the commands, and their help."""
+
+from typing import Annotated, Any
+
+import typer
+
+from roadflow._version import __version__
+
+_PLACE = "A file, node ids, or LON,LAT. Repeatable."
+_WHERE = "A street name, 'A & B', a node id, U,V,KEY, LON,LAT or a file. Repeatable."
+
+
+def _option(panel: str, metavar: str | None, about: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=about, rich_help_panel=panel)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"roadflow {__version__}")
+        raise typer.Exit
+
+
+Version = Annotated[
+    bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+]
+Roads = Annotated[
+    str, typer.Argument(metavar="ROADS", help="A place name, or a file of OSM data or GraphML.")
+]
+
+Zone = Annotated[
+    str | None, _option("Who leaves", "ZONE", "A file of polygons, or WEST,SOUTH,EAST,NORTH.")
+]
+Vehicles = Annotated[
+    str | None,
+    _option("Who leaves", "N|FILE", "A total, a file with counts, or 'buildings'. Else estimated."),
+]
+Column = Annotated[
+    str | None, _option("Who leaves", "NAME", "The column of counts; 'none' counts each row once.")
+]
+Unit = Annotated[
+    str | None, _option("Who leaves", "UNIT", "What is counted: vehicles, households or people.")
+]
+Share = Annotated[float, _option("Who leaves", "SHARE", "The share who leave, from 0 to 1.")]
+PerHousehold = Annotated[
+    float | None, _option("Who leaves", "N", "In place of the model's figure.")
+]
+PerVehicle = Annotated[float | None, _option("Who leaves", "N", "In place of the model's figure.")]
+
+Exits = Annotated[
+    list[str] | None,
+    _option("Where to", "PLACE", f"{_PLACE} By default, or with 'auto', they are found."),
+]
+Shelters = Annotated[
+    list[str] | None,
+    _option("Where to", "PLACE", f"They replace the exits. ID=VEHICLES limits one. {_PLACE}"),
+]
+Sources = Annotated[
+    list[str],
+    _option("Question", "PLACE", f"{_PLACE} ID=VEH/H limits one.", "--sources", "--source"),
+]
+Sinks = Annotated[list[str], _option("Question", "PLACE", "As for sources.", "--sinks", "--sink")]
+Method = Annotated[
+    str, _option("Question", "NAME", "auto, bounded, scaling, three_terminal or split.")
+]
+
+Model = Annotated[str | None, _option("Roads", "FILE", "A TOML file of figures to assume.")]
+Overrides = Annotated[list[str] | None, _option("Roads", "FILE", "Counted capacities. Repeatable.")]
+Close = Annotated[list[str] | None, _option("Roads", "WHERE", _WHERE)]
+Reverse = Annotated[list[str] | None, _option("Roads", "WHERE", "Contraflow; as for --close.")]
+
+Timeline = Annotated[bool, _option("Over time", None, "Work out the 90% and 100% times.")]
+Departures = Annotated[
+    str, _option("Over time", "CURVE", "instant, urgent, typical, or a file of minutes and shares.")
+]
+Starts = Annotated[
+    str | None, _option("Over time", "FILE", "Sub-zones, each with the minute of its order.")
+]
+Closures = Annotated[
+    list[str] | None,
+    _option("Over time", "WHAT", "A file of perimeters with times, or WHERE=MINUTE. Repeatable."),
+]
+Step = Annotated[
+    float | None, _option("Over time", "SECONDS", "By default 60, or longer for a large city.")
+]
+
+Remedies = Annotated[bool, _option("Output", None, "Rank what would help.", "--remedies")]
+CriticalRoads = Annotated[
+    bool, _option("Output", None, "Rank the roads whose loss hurts most.", "--critical-roads")
+]
+Verify = Annotated[bool, _option("Output", None, "Prove the answer independently.", "--verify")]
+Outputs = Annotated[
+    list[str] | None,
+    _option(
+        "Output",
+        "FILE",
+        "Write .html, .png, .svg, .pdf, .gpkg, .geojson, .parquet or .csv. Repeatable.",
+        "--output",
+        "-o",
+    ),
+]
+Layer = Annotated[str | None, _option("Output", "NAME", "The one table for GIS files and CSV.")]
+Title = Annotated[str | None, _option("Output", "TEXT", "The heading of pages and figures.")]
+Tiles = Annotated[str | None, _option("Output", "URL", "A background map for the page.")]
+Json = Annotated[bool, _option("Output", None, "Print JSON in place of words.", "--json")]
+Quiet = Annotated[bool, _option("Output", None, "Show no progress.", "--quiet", "-q")]
+
+Scenarios = Annotated[str, typer.Argument(metavar="SCENARIOS", help="A TOML file of scenarios.")]
+Scheduler = Annotated[
+    str | None, _option("Running", "ADDRESS", "A Dask scheduler. By default, this machine's cores.")
+]
+Cache = Annotated[
+    str | None,
+    _option(
+        "Running", "FILE", "Keeps finished rows; by default beside SCENARIOS. 'none' for none."
+    ),
+]

@@ -1,0 +1,87 @@
+"""Running a question, then saving and printing its answer."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from roadflow._progress import announce
+from roadflow._text import printable
+from roadflow.cli.console import complain, say, working
+from roadflow.errors import InputError
+
+if TYPE_CHECKING:
+    from roadflow.analysis.result import Result
+
+_DRAWN = (".html", ".htm", ".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True)
+class Output:
+    """What the user wants done with a result."""
+
+    files: Sequence[str] | None
+    as_json: bool
+    quiet: bool
+    title: str | None = None
+    layer: str | None = None
+    tiles: str | None = None
+    verify: bool = False
+
+    def deliver(self, question: Callable[[], Any], inputs: Sequence[object] = ()) -> None:
+        """Refuse bad targets before the work. Print the answer even if a save then fails."""
+        result = None
+        try:
+            with working(self.quiet) as caught:
+                self._check_targets(inputs)
+                answer = question()
+                if self.verify:
+                    announce("Verifying")
+                    answer.verify()
+                result = answer
+                self._save(result)
+        except InputError:
+            if result is not None and not self.as_json:
+                say(self._words(result))
+            raise
+        self._print(result, list(dict.fromkeys(str(warning.message) for warning in caught)))
+
+    def _check_targets(self, inputs: Sequence[object]) -> None:
+        from roadflow.render.saving import check_target
+
+        names = [
+            name for given in inputs for name in (given if isinstance(given, list) else [given])
+        ]
+        read = {Path(name.split("|")[0]).resolve() for name in names if isinstance(name, str)}
+        for file in self.files or ():
+            check_target(file)
+            if Path(file).resolve() in read:
+                raise InputError(f"{file} is one of the inputs; write to another file")
+
+    def _save(self, result: "Result") -> None:
+        for file in self.files or ():
+            announce(f"Writing {file}")
+            suffix = Path(file).suffix.lower()
+            layer = None if suffix in _DRAWN else self.layer
+            tiles = self.tiles if suffix.startswith(".htm") else None
+            result.save(file, layer=layer, title=self.title, tiles=tiles)
+
+    def _words(self, result: "Result") -> str:
+        from roadflow.analysis.result import titled
+
+        return titled(result._report(), self.title).text()
+
+    def _print(self, result: "Result", warnings: list[str]) -> None:
+        words = "" if self.as_json else self._words(result)
+        for warning in warnings:
+            if printable(warning).rstrip(".") not in words:
+                complain(warning, "warning")
+        files = list(self.files or ())
+        if self.as_json:
+            done = {"verified": self.verify, "warnings": warnings, "files": files}
+            say(json.dumps(result.to_dict() | done, indent=2, allow_nan=False))
+            return
+        lines = ["Verified by an independent check."] * self.verify
+        lines += [f"Wrote {printable(file)}" for file in files]
+        say("\n".join([words, *[""] * bool(lines), *lines]))

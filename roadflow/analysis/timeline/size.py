@@ -1,0 +1,64 @@
+"""How large a run will be, known before it starts."""
+
+import numpy as np
+
+from roadflow._limits import Limit
+from roadflow._text import duration
+from roadflow.analysis.timeline.problem import Problem
+from roadflow.errors import InputError
+from roadflow.kernels.types import Amounts
+
+_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
+_LEAST_CELLS = 4096  # a layer costs this much in calls, however small the network
+_BYTES_A_CELL = 12  # 8 for an arc's flow; 8 for a vertex's stock, or later 16 for its cohort
+_SPARE = 1.25  # for queues and detours that the estimate of the horizon does not see
+
+
+def cells(problem: Problem, minutes: float, step: float) -> float:
+    """The vertices and arcs of all the layers up to a minute."""
+    width = max(len(problem.node) + len(problem.tail), _LEAST_CELLS)
+    return width * (minutes * 60 / step + 2)
+
+
+def likely_minutes(problem: Problem) -> float:
+    """About how long a well-managed evacuation takes."""
+    origins = problem.origins[np.isfinite(problem.drive[problem.origins])]
+    nodes, drive = problem.node[origins], problem.drive[origins]
+    queued = problem.readiness.start[nodes] + np.nan_to_num(problem.clearing.minutes[nodes])
+    return _SPARE * float((np.maximum(problem.readiness.end[nodes], queued) + drive).max(initial=0))
+
+
+def fits(problem: Problem, minutes: float, step: float) -> bool:
+    """Whether the layers up to a minute fit in the memory allowed."""
+    return cells(problem, minutes, step) * _BYTES_A_CELL <= Limit.TIMELINE_BYTES.ceiling
+
+
+def refuse_too_large(problem: Problem, minutes: float, step: float, spare: float = 1) -> None:
+    """Refuse a run that does not fit, and suggest a step at which `spare` times as long does."""
+    if fits(problem, minutes, step):
+        return
+    limit = Limit.TIMELINE_BYTES
+    coarser = next((s for s in _STEPS if s > step and fits(problem, minutes * spare, s)), None)
+    advice = f"use step={coarser}" if coarser else "check the vehicles, capacities and departures"
+    raise InputError(
+        f"a timeline of {duration(minutes)} or more in steps of {step:g} s needs"
+        f" {cells(problem, minutes, step) * _BYTES_A_CELL / 2**20:,.0f} MB, over the limit of"
+        f" {limit.ceiling / 2**20:,.0f} MB; {advice}, or raise {limit.variable}"
+    )
+
+
+def step_within(problem: Problem, most_cells: float) -> int:
+    """The least usual step, from a minute up, at which a run is about this small and fits."""
+    minutes = likely_minutes(problem)
+    for step in _STEPS[_STEPS.index(60) :]:
+        if cells(problem, minutes, step) <= most_cells and fits(problem, 2 * minutes, step):
+            return step
+    return _STEPS[-1]
+
+
+def make_room(problem: Problem, step: float, layer: int, *tables: Amounts) -> None:
+    """Lengthen tables by layer, in place and with zeros, until they hold `layer`."""
+    if layer >= len(tables[0]):
+        refuse_too_large(problem, layer * step / 60, step, spare=3)
+        for table in tables:
+            table.resize((layer + 16 + layer // 16, table.shape[1]), refcheck=False)

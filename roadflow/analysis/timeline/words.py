@@ -1,0 +1,131 @@
+"""Timelines in a planner's words."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from roadflow._text import counted, duration, listing
+from roadflow.analysis.timeline.bounds import unhindered
+from roadflow.kernels.types import Floats
+
+if TYPE_CHECKING:
+    from roadflow.analysis.timeline.result import Timeline
+
+ROUTINGS = {"optimal": "with perfect traffic management", "nearest": "with no traffic management"}
+_MEANINGS = {
+    "optimal": "Perfect traffic management sends every driver the way that is best for all, and"
+    " knows each closure in advance; no real plan does better.",
+    "nearest": "With no traffic management everybody takes the fastest empty-road route to safety"
+    " and queues, turning only when it is closed or its shelter is full.",
+}
+_NOT_MODELLED = (
+    "Neither routing models panic, crashes, smoke, or queues that block other streets: a queue"
+    " takes up no road, so a closure does not catch those who wait beyond it. Real times can be"
+    " longer, and more can be trapped."
+)
+
+
+def left_behind(timeline: "Timeline") -> list[str]:
+    """Who does not get out, if anybody."""
+    return [*trapped(timeline), *_stranded(timeline)]
+
+
+def trapped(timeline: "Timeline") -> list[str]:
+    """Who could have got out, and does not."""
+    outcome = timeline._outcome
+    if not (number := outcome.trapped.sum()):
+        return []
+    cause = "closures" if len(timeline._problem.closures.table) else "full shelters"
+    return [
+        f"Trapped by {cause}, {ROUTINGS[timeline.routing]}: {counted(number, 'vehicle')}, from"
+        f" {_streets(timeline, outcome.trapped)}. The times leave them out."
+    ]
+
+
+def times(timeline: "Timeline") -> str:
+    """When most and all are out, and what sets that."""
+    outcome, how = timeline._outcome, ROUTINGS[timeline.routing].capitalize()
+    if math.isinf(timeline.clearance_minutes):
+        return f"{how}, nobody gets out."
+    who = " of those who get out" * bool(outcome.trapped.any() or outcome.stranded.any())
+    return (
+        f"{how}, 90%{who} are safe in {duration(timeline.minutes_to(0.9))} and the last in"
+        f" {duration(timeline.clearance_minutes)}. {_cause(timeline)}"
+    )
+
+
+def worth_of_management(optimal: "Timeline", nearest: "Timeline") -> list[str]:
+    """What the one routing gains over the other. Times compare only if as many get out."""
+    saved = optimal._outcome.out - nearest._outcome.out
+    if abs(saved) >= 0.5:
+        more = f"Traffic management could get {counted(saved, 'more vehicle')} out."
+        return [more] if saved > 0 else []
+    if math.isinf(optimal.clearance_minutes):
+        return []
+    most, last = (max(nearest.minutes_to(s) - optimal.minutes_to(s), 0) for s in (0.9, 1))
+    if max(most, last) <= optimal.step / 60:
+        return ["Traffic management would gain next to nothing here."]
+    return [
+        f"Traffic management is worth up to {duration(most)} for the first 90%, and"
+        f" {duration(last)} for the last vehicle."
+    ]
+
+
+def cautions(timeline: "Timeline") -> list[str]:
+    """What the user should check about the departures and closures."""
+    problem, (used, so_far) = timeline._problem, timeline._outcome.by_exit
+    found = [*problem.readiness.cautions, *problem.closures.cautions]
+    closes = problem.closures.nodes[used]
+    if np.isfinite(closes).any():
+        found.append(
+            f"Closures cover {counted(np.isfinite(closes).sum(), 'exit or shelter')}, the first at"
+            f" {duration(closes.min())}. Those who arrive there earlier count as safe"
+            f" ({counted(so_far[-1, np.isfinite(closes)].sum(), 'vehicle')}"
+            f" {ROUTINGS[timeline.routing]}): check that they can drive on."
+        )
+    return found
+
+
+def assumptions(*timelines: "Timeline") -> list[str]:
+    """What the times rest on."""
+    problem, closures = timelines[0]._problem, timelines[0]._problem.closures
+    found = [f"Departures: {problem.readiness.words}. Steps of {timelines[0].step:g} s."]
+    if len(closures.table):
+        rows = closures.table[["name", "minute"]].itertuples(index=False)
+        closing = listing(f"{name} at {duration(minute)}" for name, minute in rows)
+        found.append(f"Closures: {closing}. A vehicle must be off a road before it closes.")
+    meanings = (_MEANINGS[timeline.routing] for timeline in timelines)
+    return [*found, *closures.notes, *meanings, _NOT_MODELLED]
+
+
+def _stranded(timeline: "Timeline") -> list[str]:
+    stranded = timeline._outcome.stranded
+    if not stranded.any():
+        return []
+    return [
+        f"Stranded, with no way out or no room: {counted(stranded.sum(), 'vehicle')},"
+        f" at {_streets(timeline, stranded)}. The times leave them out."
+    ]
+
+
+def _cause(timeline: "Timeline") -> str:
+    problem = timeline._problem
+    if timeline.limited_by == "readiness":
+        return "Getting ready, not the roads, sets that time."
+    if timeline.limited_by == "travel":
+        return "The length of the drive, not queues, sets that time."
+    if timeline._outcome.left_behind.any():
+        return "The roads set that time."
+    alone = duration(unhindered(problem).max())
+    return f"The roads set that time: with no queues or detours it would be {alone}."
+
+
+def _streets(timeline: "Timeline", vehicles: Floats) -> str:
+    layout, most = (
+        timeline._outcome.setting.roads.layout,
+        np.argsort(-vehicles, kind="stable")[:200],
+    )
+    nodes = most[vehicles[most] > 0]
+    names = list(dict.fromkeys(layout.junction_name(node).split(" & ")[0] for node in nodes))
+    return listing(names) if len(names) < 5 else f"{', '.join(names[:3])} and elsewhere"

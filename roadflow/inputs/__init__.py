@@ -10,6 +10,7 @@ from roadflow.inputs._columns import find_column
 from roadflow.inputs._coordinates import location_columns
 from roadflow.inputs._counts import Counts, read_counts
 from roadflow.inputs._files import existing_file, is_file_name
+from roadflow.inputs._messages import one_line
 from roadflow.inputs._numbers import to_numbers
 from roadflow.inputs._places import read_places
 from roadflow.inputs._shelters import read_shelters
@@ -25,6 +26,7 @@ __all__ = [
     "find_column",
     "is_file_name",
     "location_columns",
+    "one_line",
     "read_counts",
     "read_places",
     "read_shelters",

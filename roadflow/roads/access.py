@@ -16,7 +16,8 @@ def short_cuts(layout: Layout, is_open: Mask, passable: Mask) -> Mask:
     """
     tail, head = layout.tail, layout.graph.head
     usable = is_open & passable[tail] & passable[head]
-    restricted = usable & np.asarray(layout.of_darts("access") == Access.RESIDENTS)
+    modelled = np.isnan(np.asarray(layout.of_darts("capacity")))
+    restricted: Mask = usable & modelled & np.asarray(layout.of_darts("access") == Access.RESIDENTS)
     if not restricted.any():
         return restricted
     free = _served_by_public_roads(layout, usable, usable & ~restricted)

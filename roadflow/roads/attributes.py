@@ -11,7 +11,7 @@ import pandas as pd
 from roadflow._text import counted
 from roadflow.errors import InputError, warn
 from roadflow.kernels.types import Array, Floats, Mask
-from roadflow.roads.survey import travel_table
+from roadflow.roads.survey import SOURCES, travel_table
 from roadflow.roads.tags import NODE_KEYS, WAY_KEYS, Travel, read_node, read_way
 
 LARGEST_CAPACITY = 10**12
@@ -40,8 +40,10 @@ def read_edge_tags(edges: pd.DataFrame, paired: Mask) -> pd.DataFrame:
     """The fields of `Travel` for each edge: the worst that any of its merged tags allow."""
     flag = read_flags(edges, "oneway")
     one_way = np.where(flag < 0, ~paired, flag)
+    if "capacity_source" in edges:  # roadflow's own tables count the lanes of one direction
+        one_way[read_labels(edges, "capacity_source", SOURCES, -1) >= 0] = 1
     extra = pd.DataFrame({"one_way": one_way, "reversed": read_flags(edges, "reversed")})
-    rows, kind = _distinct(edges, [key for key in WAY_KEYS if key != "oneway"], extra)
+    rows, kind = _distinct(edges, [key for key in WAY_KEYS if "oneway" not in key], extra)
     examples = extra.to_numpy()[np.unique(kind, return_index=True)[1]]
     kinds = [_worst(tags, *flags) for tags, flags in zip(rows, examples.tolist(), strict=True)]
     return travel_table(kinds, kind)
@@ -86,7 +88,7 @@ def given_capacities(table: pd.DataFrame, *, unlimited: bool) -> Floats:
     if (huge := np.isfinite(capacity) & (capacity > LARGEST_CAPACITY)).any():
         raise _refusal(table, "capacity", huge, f"at most {LARGEST_CAPACITY:.0e}")
     whole = np.floor(capacity + 1e-9)
-    if fractions := np.count_nonzero(whole + 1e-6 < capacity):
+    if fractions := int(np.count_nonzero(whole + 1e-6 < capacity)):
         warn(f"capacities are whole vehicles an hour: rounded {counted(fractions, 'figure')} down")
     return np.asarray(whole)
 

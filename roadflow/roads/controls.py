@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from roadflow.kernels.graph import by_dart, link
-from roadflow.kernels.types import Array, Floats, Graph
+from roadflow.kernels.types import Array, Floats, Graph, Mask
+from roadflow.roads.model import FURTHEST_SIGN
 from roadflow.roads.survey import Survey
-from roadflow.roads.tags import Access, Sign
-
-_FURTHEST = 200.0  # metres; a sign further from a junction than this is not for it
+from roadflow.roads.tags import SERVICE, Access, Sign
 
 
 class _Approach(NamedTuple):
@@ -29,25 +28,25 @@ class _Streets(NamedTuple):
 
 def place_controls(survey: Survey) -> Survey:
     """Add ``signal_distance`` to the nodes and ``stop`` to pieces that are each a whole arc."""
-    streets = _open_streets(survey)
-    graph, piece = streets.graph, streets.piece
+    is_open = (survey.pieces["access"] != Access.CLOSED).to_numpy()
+    streets, highway = _streets(survey, is_open), survey.pieces["highway"].to_numpy()
+    graph, piece, degree = streets.graph, streets.piece, np.diff(streets.graph.first)
     sign, facing = survey.nodes["sign"].to_numpy().copy(), survey.nodes["facing"].to_numpy()
-    highway, degree = survey.pieces["highway"].to_numpy(), np.diff(graph.first)
-    distance = np.where((sign == Sign.SIGNAL) & (degree > 2), 0.0, np.inf)
+    distance = _signal_distances(streets, sign, facing)
+    if (sign == Sign.SIGNAL).any() and (highway == SERVICE).any():
+        # A driveway beside the signals must not hide the junction that they are for.
+        public = _streets(survey, is_open & (highway != SERVICE))
+        distance = np.minimum(distance, _signal_distances(public, sign, facing))
     stop = np.zeros(len(survey.pieces), np.bool_)
-    for node in np.flatnonzero(sign):
+    for node in np.flatnonzero(np.isin(sign, (Sign.STOP, Sign.MINOR_STOP))).tolist():
         arriving = piece[graph.twin[graph.first[node] : graph.first[node + 1]]]
         arriving = arriving[arriving >= 0]
         if degree[node] > 2 and sign[node] == Sign.MINOR_STOP and len(arriving):
             stop[arriving] |= highway[arriving] > highway[arriving].min()
-        if degree[node] != 2 or sign[node] == Sign.ROUNDABOUT:
-            continue
-        nearest = min(_approaches(streets, node, facing[node]), default=None)
-        if sign[node] == Sign.SIGNAL and nearest:
-            distance[nearest.junction] = min(distance[nearest.junction], nearest.metres)
-        elif sign[node] != Sign.SIGNAL:
+        elif degree[node] == 2:
+            nearest = min(_approaches(streets, node, facing[node]), default=None)
             stop[piece[nearest.dart] if nearest else arriving] = True
-        sign[node] = Sign.NONE
+    sign[(degree == 2) & (sign != Sign.ROUNDABOUT)] = Sign.NONE
 
     # A private gate on a street keeps through traffic off it.
     gate = (survey.nodes["barrier"].to_numpy() == Access.RESIDENTS) & (degree == 2)
@@ -58,9 +57,18 @@ def place_controls(survey: Survey) -> Survey:
     return replace(survey, nodes=nodes, pieces=survey.pieces.assign(stop=stop, access=access))
 
 
-def _open_streets(survey: Survey) -> _Streets:
+def _signal_distances(streets: _Streets, sign: Array, facing: Array) -> Floats:
+    """The metres from each junction to the nearest signals that are for it."""
+    degree = np.diff(streets.graph.first)
+    distance = np.where((sign == Sign.SIGNAL) & (degree > 2), 0.0, np.inf)
+    for node in np.flatnonzero((sign == Sign.SIGNAL) & (degree == 2)).tolist():
+        if nearest := min(_approaches(streets, node, facing[node]), default=None):
+            distance[nearest.junction] = min(distance[nearest.junction], nearest.metres)
+    return distance
+
+
+def _streets(survey: Survey, is_open: Mask) -> _Streets:
     drawing, pieces = survey.drawing, survey.pieces
-    is_open = (pieces["access"] != Access.CLOSED).to_numpy()
     piece = np.full((len(drawing.tail), 2), -1)
     piece.ravel()[pieces["arc"].to_numpy()[is_open]] = np.flatnonzero(is_open)
     used = np.flatnonzero(piece.max(axis=1) >= 0)
@@ -81,7 +89,7 @@ def _approaches(streets: _Streets, node: int, facing: int) -> Iterator[_Approach
         if facing == (1 if streets.backward[start] else -1):
             continue
         dart, metres = start, streets.length[start]
-        while streets.piece[dart] >= 0 and metres <= _FURTHEST and head[dart] != node:
+        while streets.piece[dart] >= 0 and metres <= FURTHEST_SIGN and head[dart] != node:
             reached = head[dart]
             degree = first[reached + 1] - first[reached]
             if degree > 2:

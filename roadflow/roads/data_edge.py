@@ -37,8 +37,11 @@ def grade_loose_ends(survey: Survey, extract: Extract, refs: Array) -> Array:
     loose[loose] = [not _ends_for_good(extract, node) for node in ids[loose].tolist()]
     grade = np.zeros(len(ids), np.int64)
     if extract.bounds is not None:
-        beyond = loose & ~shapely.contains_xy(extract.bounds, *survey.drawing.xy.T)
-        grade[beyond] = np.where(through[beyond], CERTAIN, DOUBTFUL)
+        outside = ~shapely.contains_xy(extract.bounds, *survey.drawing.xy.T)
+        # A merged or edited file keeps the bounds of its first part, with whole towns beyond them.
+        strays = np.count_nonzero(outside & (degree > 2))
+        if extract.downloaded or strays < max(_FEWEST_JUNCTIONS, np.count_nonzero(degree > 2) / 5):
+            grade[loose & outside] = np.where(through[loose & outside], CERTAIN, DOUBTFUL)
     if extract.downloaded or np.count_nonzero(degree > 2) < _FEWEST_JUNCTIONS:
         return grade
     # Junctions fill the area that was extracted, and only the ways that leave it reach further.

@@ -1,6 +1,5 @@
 """Downloading the roads in and around a place."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +10,7 @@ from pyproj import CRS
 from roadflow._limits import Limit
 from roadflow._progress import announce
 from roadflow.errors import DownloadError, InputError
+from roadflow.kernels.types import Floats
 from roadflow.roads.model import CapacityModel
 from roadflow.roads.osm_survey import survey_osm
 from roadflow.roads.overpass import read_elements
@@ -20,6 +20,8 @@ from roadflow.roads.survey import Survey
 
 _MARGIN = 1_000.0  # metres of roads beyond the nearest possible exit
 _TILE = 40_000.0  # metres; a larger query times out
+_WIDEST = 60.0  # degrees of longitude that one local projection can hold
+_EARTH_KM = 6371.0
 
 
 def survey_place(place: str, model: CapacityModel) -> Survey:
@@ -32,17 +34,27 @@ def survey_place(place: str, model: CapacityModel) -> Survey:
 
 def survey_area(boundary: Any, model: CapacityModel, label: str) -> Survey:
     """The streets of a polygon in degrees, with enough around it to find the ways out."""
+    west, _, east, _ = boundary.bounds
+    Limit.AREA_KM2.check(_square_kilometres(boundary), label)
+    if east - west > _WIDEST:
+        raise InputError(
+            f"{label} spans the date line or too much of the Earth to download; give a polygon on"
+            " one side of it, or an .osm.pbf file"
+        )
     projection = Projection.around(shapely.get_coordinates(boundary), CRS(4326))
     parts = shapely.convex_hull(shapely.get_parts(projection.to_metres(boundary)))
     area = shapely.union_all(shapely.buffer(parts, model.exit_distance + _MARGIN, quad_segs=2))
-    Limit.AREA_KM2.check(area.area / 1e6 if math.isfinite(area.area) else math.inf, label)
+    Limit.AREA_KM2.check(area.area / 1e6, label)
     tiles, elements = projection.from_metres(_tiles(area.simplify(100))), []
+    if np.ptp(shapely.get_coordinates(tiles)[:, 0]) > 180:
+        raise InputError(f"{label} is too near the date line to download; give an .osm.pbf file")
     for number, tile in enumerate(tiles, 1):
         announce(f"Downloading roads ({number} of {len(tiles)})")
         elements += ask_overpass(_query(tile))
+        Limit.NODES.check(len(elements), label)
     try:
         extract = read_elements(elements, label)
-    except (KeyError, TypeError, AttributeError) as error:
+    except (KeyError, TypeError, AttributeError, OverflowError) as error:
         raise DownloadError(f"{label}: the reply is not OSM data; use an OSM file") from error
     if not extract.way_ids:
         raise DownloadError(
@@ -50,10 +62,17 @@ def survey_area(boundary: Any, model: CapacityModel, label: str) -> Survey:
             " .osm.pbf file in place of the name"
         )
     extract.bounds, extract.downloaded = shapely.union_all(tiles), True
-    survey = survey_osm(extract)
-    if survey.notes:
-        raise DownloadError(f"{label}: the reply lacks nodes; try again, or use an OSM file")
-    return replace(survey, boundary=boundary)
+    return replace(survey_osm(extract), boundary=boundary)
+
+
+def _square_kilometres(shape: Any) -> float:
+    """The area of a shape in degrees, on a sphere."""
+
+    def equal_area(lonlat: Floats) -> Floats:
+        lon, lat = np.radians(lonlat).T
+        return np.column_stack([_EARTH_KM * lon, _EARTH_KM * np.sin(lat)])
+
+    return float(shapely.transform(shape, equal_area).area)
 
 
 def _tiles(area: Any) -> Any:

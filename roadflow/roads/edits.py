@@ -1,6 +1,7 @@
 """Closures, contraflow and field counts, as changes to a rating."""
 
 from collections.abc import Iterable
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from roadflow.kernels.graph import reachable, reaching
 from roadflow.kernels.types import UNLIMITED, Array, Indices
-from roadflow.roads.junctions import Junctions, Links, modelled_limits
+from roadflow.roads.junctions import Links, modelled_limits
 from roadflow.roads.layout import Layout
 from roadflow.roads.model import CapacityModel
 from roadflow.roads.rating import Rating
@@ -48,8 +49,7 @@ class Edit:
 
     def apply(self, layout: Layout, model: CapacityModel, rating: Rating) -> Rating:
         """A new rating. A junction may gain from wider roads, but never loses by narrower."""
-        links = Links(*(figures.copy() for figures in rating.links))
-        junctions = Junctions(*(figures.copy() for figures in rating.junctions))
+        links, junctions = deepcopy(rating.links), deepcopy(rating.junctions)
         if self.kind == "reverse":
             _reverse(layout, model, links, self.where)
         else:

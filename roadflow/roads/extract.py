@@ -23,7 +23,7 @@ class Extract:
     label: str
     bounds: Any = None  # the polygon that the data claims to cover
     downloaded: bool = False  # so `bounds` is just what was asked for
-    way_ids: list[int] = field(default_factory=list)
+    way_ids: "array[int]" = field(default_factory=lambda: array("q"))
     way_tags: list[Mapping[str, str]] = field(default_factory=list)
     way_sizes: list[int] = field(default_factory=list)
     way_nodes: "array[int]" = field(default_factory=lambda: array("q"))

@@ -13,6 +13,7 @@ from roadflow.roads.attributes import (
     given_capacities,
     given_figures,
     read_edge_tags,
+    read_flags,
     read_labels,
     read_names,
     read_node_tags,
@@ -22,13 +23,14 @@ from roadflow.roads.data_edge import GRADES, UNCUT, grade_truncated
 from roadflow.roads.graph_tables import Tables
 from roadflow.roads.projection import Projection
 from roadflow.roads.survey import GIVEN, SOURCES, Survey, along_arcs, lengths, offsets
-from roadflow.roads.tags import Access
+from roadflow.roads.tags import Access, Sign
 
 _SIMPLIFIED = (
     "{}: OSMnx had already simplified this graph, which loses signals and stop signs on"
     " approaches, barriers, lanes by direction and narrow untagged stretches, so some capacities"
     " may be too high; an OSM file or a place name keeps them"
 )
+_SIGNS = {"signal": Sign.SIGNAL, "all_way_stop": Sign.STOP, "roundabout": Sign.ROUNDABOUT}
 
 
 def survey_graph(tables: Tables) -> Survey:
@@ -47,24 +49,45 @@ def survey_graph(tables: Tables) -> Survey:
         length=_lengths(edges, shapes, tables.crs),
         name=read_names(edges, "ref", "name"),
         ref=read_names(edges, "ref"),
+        kind=read_names(edges, "highway"),
         osmid=edges["osmid"].to_numpy() if "osmid" in edges else None,
         key=edges.index.get_level_values(2).to_numpy(),
         capacity=given_capacities(edges, unlimited=False),
         source=read_labels(edges, "capacity_source", SOURCES, GIVEN),
         travel_time=given_figures(edges, "travel_time"),
     )
-    pieces.loc[pieces["capacity"].notna(), "access"] = np.int8(Access.PUBLIC)
+    opened = pieces["capacity"].notna() & (pieces["access"] > Access.RESIDENTS)
+    pieces.loc[opened, "access"] = np.int8(Access.PUBLIC)
+    if (pieces["access"] == Access.CLOSED).all():
+        raise InputError(
+            f"{label} has no road that cars may use; give its edges an OSM highway class such as"
+            " 'residential', or a capacity"
+        )
     table = read_node_tags(nodes).assign(
         facing=0,
         capacity=given_capacities(nodes, unlimited=True),
         source=read_labels(nodes, "capacity_source", SOURCES, GIVEN),
     )
+    control = read_labels(nodes, "control", tuple(_SIGNS), len(_SIGNS))
+    table["sign"] = np.maximum(table["sign"], np.array([*_SIGNS.values(), 0], np.int8)[control])
     lossy = tables.simplified and pieces["capacity"].isna().any()
-    notes = (_SIMPLIFIED.format(label),) if lossy else ()
+    notes = (_SIMPLIFIED.format(label),) * int(lossy) + _half_streets(tables, tail, head)
     survey = Survey(label, tables.crs, drawing, table, pieces, from_graph=True, notes=notes)
     graded = grade_truncated(survey, _truncated(nodes, drawing))
     table["cut"] = np.maximum(graded, read_labels(nodes, "data_edge", GRADES, UNCUT))
     return place_controls(survey)
+
+
+def _half_streets(tables: Tables, tail: Indices, head: Indices) -> tuple[str, ...]:
+    """A note if no two-way street has its second edge, as in a table of undirected streets."""
+    two_way = (read_flags(tables.edges, "oneway") == 0) & (tail != head)
+    u, v, size = tail[two_way].astype(np.int64), head[two_way].astype(np.int64), len(tables.nodes)
+    if not two_way.any() or pd.Index(v * size + u).isin(u * size + v).any():
+        return ()
+    return (
+        f"{tables.label}: edges with oneway=False have no opposite edge, so they carry traffic"
+        " only from u to v; add an edge for each direction",
+    )
 
 
 def _positions(ids: pd.Index, ends: pd.Index) -> Indices:
@@ -76,14 +99,15 @@ def _positions(ids: pd.Index, ends: pd.Index) -> Indices:
 
 def _shapes(edges: pd.DataFrame, xy: Floats, tail: Indices, head: Indices) -> Drawing:
     """Each edge drawn from its tail to its head."""
-    lines = shapely.linestrings(np.stack([xy[tail], xy[head]], axis=1))
+    drawn = np.zeros(len(edges), np.bool_)
+    lines = np.full(len(edges), None, object)
     if "geometry" in edges:
-        given = edges["geometry"].to_numpy(object, copy=True)
-        text = np.array([isinstance(line, str) for line in given])
-        given[text] = shapely.from_wkt(given[text], on_invalid="ignore")
-        drawn = shapely.is_geometry(given)
-        drawn[drawn] = shapely.get_num_coordinates(given[drawn]) >= 2
-        lines[drawn] = given[drawn]
+        lines = edges["geometry"].to_numpy(object, copy=True)
+        text = np.array([isinstance(line, str) for line in lines])
+        lines[text] = shapely.from_wkt(lines[text], on_invalid="ignore")
+        drawn = shapely.is_geometry(lines)
+        drawn[drawn] = shapely.get_num_coordinates(lines[drawn]) >= 2
+    lines[~drawn] = shapely.linestrings(np.stack([xy[tail[~drawn]], xy[head[~drawn]]], axis=1))
     points, offset = shapely.get_coordinates(lines), offsets(shapely.get_num_coordinates(lines))
     if not np.isfinite(points).all():
         edge = np.searchsorted(offset, np.argmin(np.isfinite(points).all(axis=1)), "right") - 1
@@ -91,6 +115,12 @@ def _shapes(edges: pd.DataFrame, xy: Floats, tail: Indices, head: Indices) -> Dr
     start, stop = points[offset[:-1]], points[offset[1:] - 1]
     as_drawn = np.hypot(*(start - xy[tail]).T) + np.hypot(*(stop - xy[head]).T)
     backward = np.hypot(*(start - xy[head]).T) + np.hypot(*(stop - xy[tail]).T) < as_drawn
+    extent = np.ptp(xy, axis=0).max()
+    if extent and (astray := as_drawn > 100 * extent).any():
+        raise InputError(
+            f"edge {edges.index[astray].tolist()[0]} is drawn far from its nodes; put the nodes"
+            " and the edges in one CRS"
+        )
     points, _ = along_arcs(
         Drawing(xy, tail, head, points, offset), 2 * np.arange(len(tail)) + backward
     )

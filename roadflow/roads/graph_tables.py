@@ -1,6 +1,7 @@
 """Graphs, GraphML files and pairs of GeoDataFrames, as plain tables with an edge each way."""
 
 import ast
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import ParseError
@@ -12,11 +13,14 @@ import pyogrio
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
+from roadflow._limits import Limit
 from roadflow.errors import InputError
+from roadflow.kernels.types import Mask
 from roadflow.roads.attributes import read_flags
 from roadflow.roads.osm_files import opener
 
 _EDGE_ID = ["u", "v", "key"]
+_OLD_CRS = re.compile(r"""init['"]?\s*[=:]\s*['"]?(\w+:\d+)""")  # as OSMnx wrote it before 1.0
 
 
 class Tables(NamedTuple):
@@ -31,6 +35,7 @@ class Tables(NamedTuple):
 
 def from_graph(graph: Any, label: str = "the graph") -> Tables:
     """Tabulate any NetworkX graph."""
+    Limit.NODES.check(len(graph), label)
     ids = pd.Index(list(graph.nodes), tupleize_cols=False)
     nodes = pd.DataFrame([data for _, data in graph.nodes(data=True)], ids)
     if graph.is_multigraph():
@@ -43,7 +48,7 @@ def from_graph(graph: Any, label: str = "the graph") -> Tables:
     if "street_count" not in nodes and "streets_per_node" in graph.graph:
         nodes["street_count"] = _old_street_counts(graph.graph["streets_per_node"], ids)
     simplified = str(graph.graph.get("simplified")) == "True"
-    edges = edges if graph.is_directed() else _both_ways(edges)
+    edges = _right_way(edges) if graph.is_directed() else _both_ways(edges)
     return Tables(label, _crs(graph.graph.get("crs"), label), nodes, edges, simplified)
 
 
@@ -54,23 +59,21 @@ def from_frames(nodes: Any, edges: Any, label: str = "the tables") -> Tables:
     if not _has_edge_ids(edges) or edges.empty:
         raise InputError(f"{label}: the edges need rows, and an index or columns u, v and key")
     crs = _crs(getattr(nodes, "crs", None) or getattr(edges, "crs", None), label)
-    if isinstance(nodes, gpd.GeoDataFrame) and (nodes.geom_type == "Point").all():
+    if _has_shapes(nodes) and (nodes.geom_type == "Point").all():
         nodes = nodes.assign(x=nodes.geometry.x, y=nodes.geometry.y)  # to_crs leaves x and y stale
-    if isinstance(edges, gpd.GeoDataFrame):
+    if _has_shapes(edges):
         lines = edges.geometry.to_crs(crs) if edges.crs else edges.geometry
         edges = pd.DataFrame(edges).assign(geometry=np.asarray(lines))
-    if "osmid" in nodes and nodes.index.name != "osmid" and edges.index.nlevels != 3:
-        nodes = nodes.set_index("osmid")
     if edges.index.nlevels != 3:
         keys = edges["key"] if "key" in edges else edges.groupby(["u", "v"]).cumcount()
         edges = edges.assign(key=keys).set_index(_EDGE_ID)
+    nodes = _by_id(nodes, edges.index.get_level_values(0))
     for what, table in (("node", nodes), ("edge", edges)):
         if table.index.has_duplicates:
             twice = table.index[table.index.duplicated()].tolist()[0]
             raise InputError(f"{label}: {what} {twice!r} is listed twice")
-    undirected = "from" in edges and "to" in edges
     simplified = "osmid" in edges and any(isinstance(cell, list) for cell in edges["osmid"])
-    edges = _both_ways(edges) if undirected else edges
+    edges = _both_ways(edges) if _is_undirected(edges) else _right_way(edges)
     return Tables(label, crs, pd.DataFrame(nodes), edges, simplified)
 
 
@@ -81,7 +84,14 @@ def from_graphml(path: Path) -> Tables:
     try:
         with opener(path)[0](path, "rb") as file:
             graph = nx.read_graphml(file, force_multigraph=True)
-    except (ParseError, nx.NetworkXError, ValueError, KeyError, EOFError, OSError) as error:
+    except (
+        ParseError,
+        nx.NetworkXError,
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+    ) as error:
         raise InputError(f"{path.name} is not whole GraphML ({error})") from error
     tables = from_graph(graph, path.name)
     nodes, edges = tables.nodes, tables.edges
@@ -101,24 +111,68 @@ def from_geopackage(path: Path) -> Tables:
     return from_frames(nodes, edges, path.name)
 
 
+def _by_id(nodes: pd.DataFrame, ends: pd.Index) -> pd.DataFrame:
+    """The nodes indexed by the column that edges refer to, unless a named index is their ids."""
+    if nodes.index.name is not None and ends.isin(nodes.index).all():
+        return nodes
+    for column in ("osmid", "id", "node_id"):
+        if column in nodes and ends.isin(nodes[column].astype(object)).all():
+            return nodes.set_index(column)
+    return nodes
+
+
+def _has_shapes(table: Any) -> bool:
+    return isinstance(table, gpd.GeoDataFrame) and table.active_geometry_name in table.columns
+
+
 def _has_edge_ids(table: Any) -> bool:
     return bool(table.index.nlevels == 3 or {"u", "v"} <= set(table.columns))
+
+
+def _notes_direction(edges: pd.DataFrame) -> bool:
+    """Whether ``from`` holds the end at which each street starts, as OSMnx notes it."""
+    if "from" not in edges or "to" not in edges:
+        return False
+    u, v = (edges.index.get_level_values(at).astype(str) for at in range(2))
+    start = edges["from"].astype(str).to_numpy()
+    return bool(((u == start) | (v == start)).all())
+
+
+def _is_undirected(edges: pd.DataFrame) -> bool:
+    if not _notes_direction(edges):
+        return False
+    u, v = (edges.index.get_level_values(at) for at in range(2))
+    return not (edges.index.swaplevel(0, 1).isin(edges.index) & (u != v)).any()
+
+
+def _against(edges: pd.DataFrame) -> Mask:
+    """The edges that run against their one-way street."""
+    if not _notes_direction(edges):
+        return np.zeros(len(edges), np.bool_)
+    flipped = edges.index.get_level_values(0).astype(str) != edges["from"].astype(str).to_numpy()
+    return np.asarray(flipped & (read_flags(edges, "oneway") == 1))
+
+
+def _right_way(edges: pd.DataFrame) -> pd.DataFrame:
+    """Drop the wrong-way edges that ``to_directed`` makes of OSMnx's undirected graph."""
+    if not _notes_direction(edges):
+        return edges
+    return edges[~_against(edges)].drop(columns=["reversed"], errors="ignore")
 
 
 def _both_ways(edges: pd.DataFrame) -> pd.DataFrame:
     """Direct an undirected graph. OSMnx notes in ``from`` which way a one-way street runs."""
     u, v, key = (edges.index.get_level_values(at) for at in range(3))
     one_way = read_flags(edges, "oneway") == 1
-    if "from" not in edges and one_way.any():
+    if one_way.any() and not _notes_direction(edges):
         raise InputError(
             f"edge {edges.index[one_way].tolist()[0]} is one-way, but the graph is undirected and"
             " does not say which way; give the directed graph"
         )
-    flipped = np.asarray(u.astype(str) != edges["from"].astype(str)) if "from" in edges else False
+    flipped = _against(edges)
     edges = edges.drop(columns=["reversed"], errors="ignore").assign(oneway=one_way)
     back = edges.set_axis(pd.MultiIndex.from_arrays([v, u, key]))
-    loop = np.asarray(u == v)
-    return pd.concat([edges[~(one_way & flipped)], back[(~one_way | flipped) & ~loop]])
+    return pd.concat([edges[~flipped], back[(~one_way | flipped) & np.asarray(u != v)]])
 
 
 def _old_street_counts(stored: Any, ids: pd.Index) -> list[Any]:
@@ -136,11 +190,9 @@ def _crs(value: Any, label: str) -> CRS:
         raise InputError(f"{label} has no CRS; set it, as in G.graph['crs'] = 'EPSG:4326'")
     if isinstance(value, dict) and set(value) <= {"init", "no_defs"}:
         value = value.get("init")
-    if isinstance(value, str) and "init" in value:  # the spelling of old OSMnx
-        value = next(
-            (word for word in value.replace("'", "=").split("=") if ":" in word[1:]), value
-        )
+    if isinstance(value, str) and (code := _OLD_CRS.search(value)):
+        value = code[1]
     try:
-        return CRS.from_user_input(value.split()[0] if str(value).startswith("epsg") else value)
+        return CRS.from_user_input(value)
     except CRSError as error:
         raise InputError(f"{label} has the unknown CRS {value!r}") from error

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 _MOST_LANES = 16
 _SIDES = ("", ":forward", ":backward")
@@ -17,6 +18,7 @@ LANE_KEYS = (
 )
 
 
+@lru_cache(maxsize=256)
 def parse_lanes(text: str | None) -> float:
     """The least whole count in a tag, or NaN if it has none that is believable.
 

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
+from roadflow.errors import InputError
 from roadflow.kernels.graph import by_dart, tails
 from roadflow.kernels.types import Array, Floats, Graph, Indices, Mask
 from roadflow.planar.embedding import Drawing, Planarization, planarize
@@ -71,7 +72,7 @@ class Layout:
     def names(self) -> Array:
         """Each dart's street name, or None."""
         names = self.of_darts("name")
-        return np.append(names.categories.to_numpy(object), [None])[names.codes]
+        return np.asarray(np.array([*names.categories.tolist(), None], object)[names.codes])
 
     @cached_property
     def name_index(self) -> NameIndex:
@@ -136,6 +137,10 @@ def lay_out(survey: Survey) -> Layout:
     """Project, renumber and embed a survey."""
     projection = Projection.around(survey.drawing.xy, survey.crs)
     xy = projection.points(survey.drawing.xy)
+    if not np.isfinite(xy).all():
+        raise InputError(
+            f"{survey.label} spans too much of the Earth; check its coordinates and CRS"
+        )
     order = _spatial_order(xy)
     renamed = np.empty(len(order), np.int32)
     renamed[order] = np.arange(len(order))

@@ -2,9 +2,11 @@
 
 import os
 import re
+from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -24,8 +26,9 @@ RoadSource: TypeAlias = Any
 
 # "Washington, D.C." and "Biel/Bienne" are places; "roads.pfb" and "maps/town" are not.
 _LIKE_A_FILE = re.compile(
-    r"\\|^[~./]|^\w+:/|\.[a-z][a-z0-9]{1,7}$|\.(?i:pbf|osm|xml|graphml|json|gpkg)\b|^[a-z_]+/\S*$"
+    r"\\|^[~./]|^\w+:/|\.[a-z][a-z0-9]{1,7}$|\.(?i:pbf|osm|xml|graphml|(geo)?json|gpkg|shp|zip)\b|^[a-z_]+/\S*$"
 )
+_LIKE_A_BOX = re.compile(r"\s*[-+]?[0-9.]+(\s*,\s*[-+]?[0-9.]+){3}\s*")
 
 
 def load(
@@ -79,21 +82,36 @@ def _survey(source: Any, model: CapacityModel) -> Survey:
     pair = isinstance(source, tuple | list) and len(source) == 2
     if pair and all(isinstance(table, pd.DataFrame) for table in source):
         return survey_graph(from_frames(*source))
-    is_box = isinstance(source, tuple | list) and len(source) == 4
-    if not (is_box or isinstance(source, str | shapely.Geometry) or hasattr(source, "geometry")):
+    if isinstance(source, str) and not _LIKE_A_BOX.fullmatch(source):
+        from roadflow.roads.download import survey_place  # OSMnx is slow to import
+
+        return survey_place(source.strip(), model)
+    if not _is_area(source):
         raise InputError(
-            f"cannot load roads from a {type(source).__name__}; give a place name, a polygon,"
+            f"cannot load roads from this {type(source).__name__}; give a place name, a polygon,"
             " a file, an OSMnx graph or its (nodes, edges)"
         )
-    from roadflow.roads.download import survey_area, survey_place  # OSMnx is slow to import
+    from roadflow.roads.download import survey_area
 
-    if isinstance(source, str):
-        return survey_place(source.strip(), model)
     return survey_area(read_zone(source, crs="EPSG:4326"), model, "the polygon")
+
+
+def _is_area(source: Any) -> bool:
+    """A table of edges or nodes alone is a mistake, not an outline to download."""
+    if isinstance(source, tuple | list):
+        return len(source) == 4 and all(isinstance(side, Real) for side in source)
+    shapes = source if isinstance(source, shapely.Geometry) else getattr(source, "geometry", None)
+    shapes = np.atleast_1d(np.asarray(shapes, object))
+    is_polygon = shapely.get_dimensions(shapes[shapely.is_geometry(shapes)]) == 2
+    return isinstance(source, str) or bool(is_polygon.any())
 
 
 def _is_path(text: str) -> bool:
     try:
-        return bool(_LIKE_A_FILE.search(text.strip())) or Path(text).is_file()
+        path = Path(text)
+        # A folder of results may well be named after its town, as in "Paradise, California".
+        exists = path.is_file() or (path.is_dir() and "," not in text)
+        in_folder = len(path.parts) > 1 and path.parent.is_dir()
+        return bool(_LIKE_A_FILE.search(text.strip())) or exists or in_folder
     except (OSError, ValueError):
         return False

@@ -37,7 +37,13 @@ _BY_CLASS = {
 }
 CLASSES = tuple(_BY_CLASS)
 _TABLES = ("lane_capacity", "lanes", "speed")
-_LARGEST_FIGURE = 1e6
+FURTHEST_SIGN = 200
+"""Metres. A sign further than this from a junction is not for it."""
+
+_SMALLEST_FIGURE, _LARGEST_FIGURE = 0.01, 1e6
+_MAY_BE_ZERO = ("signal_reach", "exit_distance")
+_MOST = {"signal_reach": FURTHEST_SIGN, "lanes": 16}
+_LEAST_CAPACITY = 10  # anything less is a slip, such as 1.900 for 1900
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,8 +117,9 @@ class CapacityModel:
     @classmethod
     def from_toml(cls, path: str | os.PathLike[str]) -> "CapacityModel":
         """Read a model file. Figures that it leaves out keep their defaults."""
-        figures = {name.lower(): value for name, value in read_toml(path).items()}
+        content = read_toml(path)
         try:
+            figures = _in_lower_case(content)
             check_format(figures.pop("format", FORMAT), FORMAT)
             return with_figures(None, figures)
         except InputError as error:
@@ -139,7 +146,7 @@ def with_figures(model: CapacityModel | None, figures: Mapping[str, Any]) -> Cap
     _check_names(figures, merged, "figure")
     for name, value in figures.items():
         is_table = name in _TABLES and isinstance(value, Mapping)
-        merged[name] = merged[name] | dict(value) if is_table else value
+        merged[name] = merged[name] | _in_lower_case(value) if is_table else value
     return CapacityModel(**merged)
 
 
@@ -158,22 +165,33 @@ def _checked(name: str, value: Any) -> Any:
         return _number(name, value)
     if not isinstance(value, Mapping):
         raise InputError(f"{name} must be a table by road class, such as residential = {value!r}")
-    given = {str(kind).lower(): figure for kind, figure in value.items()}
+    given = _in_lower_case(value)
     _check_names(given, CLASSES, f"road class in {name}")
     table = {kind: row[_TABLES.index(name)] for kind, row in _BY_CLASS.items()} | given
     return MappingProxyType({kind: _number(f"{name}.{kind}", table[kind]) for kind in CLASSES})
 
 
 def _number(name: str, value: Any) -> float:
-    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
-    most = 1 if name.endswith("_factor") else _LARGEST_FIGURE
-    may_be_zero = name in ("signal_reach", "exit_distance")
-    if not (0 < number <= most or (may_be_zero and number == 0)):
-        raise InputError(f"{name} must be a number above 0 and up to {most:,.0f}, not {value!r}")
-    return int(number) if number.is_integer() else number
+    figure = name.partition(".")[0]
+    is_capacity = figure.endswith("_lane") or figure in ("lane_capacity", "all_way_stop")
+    least = _LEAST_CAPACITY if is_capacity else 0 if figure in _MAY_BE_ZERO else _SMALLEST_FIGURE
+    most = 1 if figure.endswith("_factor") else _MOST.get(figure, _LARGEST_FIGURE)
+    number: Any = value if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if not least <= number <= most:
+        raise InputError(f"{name} must be a number from {least} to {most:,.0f}, not {value!r}")
+    return int(number) if float(number).is_integer() else float(number)
+
+
+def _in_lower_case(table: Mapping[Any, Any]) -> dict[str, Any]:
+    lowered: dict[str, Any] = {}
+    for name, value in table.items():
+        if str(name).lower() in lowered:
+            raise InputError(f"{name!r} is given twice")
+        lowered[str(name).lower()] = value
+    return lowered
 
 
 def _check_names(names: Iterable[str], known: Iterable[str], what: str) -> None:
     for name in names:
         if name not in known:
-            raise InputError(f"{name!r} is no {what}{did_you_mean(name, known)}")
+            raise InputError(f"{name!r} is no {what}{did_you_mean(str(name), known)}")

@@ -67,10 +67,11 @@ class RoadNetwork:
         return tables.planarized_tables(self._roads.layout)
 
     def to_graph(self) -> Any:
-        """An OSMnx graph with the columns of `nodes` and `edges`. It loads to the same answers."""
+        """An OSMnx graph with the columns of `nodes` and `edges`. It loads to these capacities."""
         import osmnx as ox
 
-        return ox.graph_from_gdfs(self.nodes, self.edges, graph_attrs={"crs": self.crs})
+        edges = tables.graph_edge_table(self._roads)
+        return ox.graph_from_gdfs(self.nodes, edges, graph_attrs={"crs": self.crs})
 
     def close(self, where: Places) -> "RoadNetwork":
         """A network in which these roads and junctions carry nothing."""

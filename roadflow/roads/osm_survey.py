@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,9 @@ _FACING = {"forward": 1, "backward": -1}
 
 def survey_osm(extract: Extract) -> Survey:
     """The streets of an extract."""
-    kinds, kind = _read_ways(extract.way_tags)
+    tag_sets, tag_set = _distinct(extract.way_tags)
+    kinds, kind = _read_ways(tag_sets)
+    kind = kind[tag_set]
     is_open = np.array([travel.access != Access.CLOSED for travel in kinds], np.bool_)
     every_node = np.frombuffer(extract.way_nodes, np.int64).reshape(-1, 3)
     Limit.NODES.check(len(every_node), extract.label)
@@ -54,7 +57,7 @@ def survey_osm(extract: Extract) -> Survey:
 
     table = _node_table(ids, marked, extract)
     table["cut"] = _grade_gaps(ids, nodes[:, 0], same_way & ~joined, kinds, kind[way])
-    pieces = _piece_table(extract, drawing, way[start], kinds, kind)
+    pieces = _piece_table(drawing, way[start], kinds, kind, _labels(extract, tag_sets, tag_set))
     survey = Survey(extract.label, CRS(4326), drawing, table, pieces)
     survey = merge_streets(place_controls(survey))
     loose = grade_loose_ends(survey, extract, every_node[:, 0])
@@ -62,6 +65,24 @@ def survey_osm(extract: Extract) -> Survey:
     buildings = np.frombuffer(extract.buildings, np.int64).reshape(-1, 3)[:, 1:]
     buildings = np.unique(buildings[buildings[:, 0] != MISSING], axis=0) / 1e7
     return replace(survey, buildings=buildings, notes=_missing_note(way[~present], extract.label))
+
+
+def _distinct(way_tags: list[Mapping[str, str]]) -> tuple[list[Mapping[str, str]], Array]:
+    """Readers give ways with the same tags one mapping: those, and which each way has."""
+    identities = np.fromiter(map(id, way_tags), np.uint64, len(way_tags))
+    _, first, which = np.unique(identities, return_index=True, return_inverse=True)
+    return [way_tags[at] for at in first.tolist()], which
+
+
+def _labels(extract: Extract, tag_sets: list[Mapping[str, str]], tag_set: Array) -> dict[str, Any]:
+    """Each way's name, road number and id."""
+    refs = np.array([tags.get("ref") for tags in tag_sets], object)
+    names = np.array([tags.get("name") or tags.get("ref") for tags in tag_sets], object)
+    return {
+        "name": pd.Categorical(names)[tag_set],
+        "ref": pd.Categorical(refs)[tag_set],
+        "osmid": np.array(extract.way_ids),
+    }
 
 
 def _read_ways(way_tags: list[Mapping[str, str]]) -> tuple[list[Travel], Amounts]:
@@ -103,17 +124,13 @@ def _node_table(
 
 
 def _piece_table(
-    extract: Extract, drawing: Drawing, way: Array, kinds: list[Travel], kind: Array
+    drawing: Drawing, way: Array, kinds: list[Travel], kind: Array, labels: Mapping[str, Any]
 ) -> pd.DataFrame:
     arc, way = np.arange(2 * len(way)), np.repeat(way, 2)
-    refs = np.array([tags.get("ref") for tags in extract.way_tags], object)
-    names = np.array([tags.get("name") or tags.get("ref") for tags in extract.way_tags], object)
     pieces = travel_table(kinds, kind[way] + arc % 2).assign(
         arc=arc,
         length=np.repeat(lengths(drawing.points, drawing.offset, degrees=True), 2),
-        name=pd.Categorical(names)[way],
-        ref=pd.Categorical(refs)[way],
-        osmid=np.array(extract.way_ids)[way],
+        **{column: by_way[way] for column, by_way in labels.items()},
         capacity=np.nan,
         source=np.int8(GIVEN),
         travel_time=np.nan,

@@ -41,6 +41,13 @@ def read_elements(elements: Iterable[Mapping[str, Any]], label: str) -> Extract:
     return extract
 
 
+def lacks_nodes(elements: list[dict[str, Any]]) -> bool:
+    """Whether a road has a node that the reply does not."""
+    present = {element["id"] for element in elements if element["type"] == "node"}
+    roads = (e for e in elements if e["type"] == "way" and _tags(e).get("highway") in CLASSES)
+    return any("geometry" not in way and not present >= set(way.get("nodes", ())) for way in roads)
+
+
 def _tags(element: Mapping[str, Any]) -> dict[str, str]:
     return {key: str(value) for key, value in element.get("tags", {}).items()}
 

@@ -14,7 +14,7 @@ from roadflow.errors import InputError
 from roadflow.inputs import is_file_name, read_places
 from roadflow.kernels.types import Array, Mask
 from roadflow.roads.layout import Layout
-from roadflow.roads.snapping import ends, nodes_at, open_streets, refuse_far, snap
+from roadflow.roads.snapping import Snap, ends, nodes_at, open_streets, refuse_far, snap
 from roadflow.roads.state import Roads
 from roadflow.roads.tags import MOTORWAY_LINK
 
@@ -148,9 +148,7 @@ def _nodes_of(roads: Roads, shapes: Array, what: str, shunned: Mask | None) -> A
     if local.any() and shunned is None:
         beside = snap(layout, points, local)
         moves = (nearest.metres > 10) & (beside.metres < nearest.metres + 200)
-        nearest = nearest._make(
-            np.where(moves, *pair) for pair in zip(beside, nearest, strict=True)
-        )
+        nearest = Snap(*(np.where(moves, *pair) for pair in zip(beside, nearest, strict=True)))
     avoid = 2 * (roads.base.limit == 0) + (0 if shunned is None else shunned)
     exact = nodes_at(layout, points)
-    return np.r_[inside, np.where(exact >= 0, exact, ends(layout, *nearest[:2], avoid))]
+    return np.append(inside, np.where(exact >= 0, exact, ends(layout, *nearest[:2], avoid)))

@@ -43,9 +43,10 @@ def rate(layout: Layout, model: CapacityModel) -> Rating:
     fewest = np.where(exists, np.inf, 0)
     np.minimum.at(fewest, layout.piece_dart, lanes)
     capacity = capacity[narrowest] * exists
-    links = Links(capacity, fewest, source[narrowest], lendable=capacity)
+    links = Links(capacity, fewest, source[narrowest], lendable=capacity.copy())
     junctions = rate_junctions(layout, model, links)
-    links.capacity[short_cuts(layout, links.capacity > 0, junctions.limit > 0)] = 0
+    barred = short_cuts(layout, links.capacity > 0, junctions.limit > 0)
+    links.capacity[barred] = links.lendable[barred] = 0
     listed = exists if layout.survey.from_graph else links.capacity > 0
     return Rating(links, junctions, layout.total(seconds), narrowest, listed)
 
@@ -57,9 +58,7 @@ def as_figures(limit: Amounts) -> Floats:
 
 def _rate_pieces(layout: Layout, model: CapacityModel) -> tuple[Amounts, Floats, Array, Floats]:
     pieces = layout.survey.pieces
-    column = {
-        name: pieces[name].to_numpy() for name in pieces if name not in ("name", "ref", "osmid")
-    }
+    column = {name: pieces[name].to_numpy() for name in pieces.select_dtypes(["number", "bool"])}
     per_lane, usual_lanes, usual_speed = (
         np.array([table[kind] for kind in CLASSES], float)[column["highway"]]
         for table in (model.lane_capacity, model.lanes, model.speed)

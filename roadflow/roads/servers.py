@@ -12,13 +12,15 @@ from typing import Any, TypeVar
 
 import osmnx as ox
 import requests
+import shapely
 from osmnx._errors import InsufficientResponseError, ResponseStatusCodeError
 
 from roadflow._files import replacing
 from roadflow._progress import announce
 from roadflow._version import __version__
 from roadflow.errors import DownloadError, InputError
-from roadflow.roads.overpass import elements_of
+from roadflow.inputs import one_line
+from roadflow.roads.overpass import elements_of, lacks_nodes
 
 PAUSES = (2.0, 6.0)
 """Seconds before the second and third tries, where the server does not say how long to wait."""
@@ -51,7 +53,11 @@ def geocode(place: str) -> tuple[Any, str]:
             f"OpenStreetMap has no boundary for {place!r}, only a point or a line; give a polygon,"
             " or a larger place and a zone"
         ) from None
-    return found.geometry.iloc[0], str(found["display_name"].iloc[0])
+    except (KeyError, AttributeError) as error:
+        cause = "the reply is not a list of places"
+        raise DownloadError(f"could not look up {place!r}: {cause}; {_USE_A_FILE}") from error
+    boundary = shapely.make_valid(found.geometry.iloc[0], method="structure", keep_collapsed=False)
+    return boundary, str(found["display_name"].iloc[0] if "display_name" in found else place)
 
 
 def ask_overpass(query: str) -> list[dict[str, Any]]:
@@ -70,14 +76,21 @@ def ask_overpass(query: str) -> list[dict[str, Any]]:
 
     def post() -> list[dict[str, Any]]:
         headers = {"User-Agent": f"roadflow/{__version__} {ox.settings.http_user_agent}"}
-        options = {"headers": headers, "timeout": ox.settings.requests_timeout}
+        options: dict[str, Any] = {"headers": headers, "timeout": ox.settings.requests_timeout}
         response = requests.post(url, {"data": query}, **options | ox.settings.requests_kwargs)
         response.raise_for_status()
         try:
-            return elements_of(response.json())
+            elements = elements_of(response.json())
+            if not lacks_nodes(elements):
+                return elements
+            cause = "the reply lacks some nodes"
+        except json.JSONDecodeError:
+            cause = "the reply is empty or cut off"
         except ValueError as error:
-            cause = "the reply is cut off" if isinstance(error, json.JSONDecodeError) else error
-            raise DownloadError(f"could not download the roads: {cause}; {_USE_A_FILE}") from None
+            cause = one_line(error)
+        except (KeyError, TypeError, AttributeError):
+            cause = "the reply is not OSM data"
+        raise DownloadError(f"could not download the roads: {cause}; {_USE_A_FILE}")
 
     elements = _with_retries("download the roads", post)
     if ox.settings.use_cache and elements:
@@ -92,11 +105,12 @@ def _with_retries(task: str, request: Callable[[], _Reply]) -> _Reply:
         try:
             return request()
         except requests.HTTPError as error:
-            status, pause = error.response.status_code, next(pauses, None)
+            response: Any = error.response
+            status, pause = response.status_code, next(pauses, None)
             if status not in _BUSY or pause is None:
-                cause = f"the server answered {status} {error.response.reason}"
+                cause = f"the server answered {status} {response.reason}"
                 raise DownloadError(f"could not {task}: {cause}; {_USE_A_FILE}") from None
-            asked = error.response.headers.get("Retry-After", "")
+            asked = response.headers.get("Retry-After", "")
             pause = min(float(asked), _LONGEST_PAUSE) if asked.isdecimal() else pause
             announce(f"The server is busy ({status}); trying again in {pause:.0f} s")
             time.sleep(pause)

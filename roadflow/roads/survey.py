@@ -15,6 +15,8 @@ from roadflow.roads.tags import Travel
 SOURCES = ("assumed", "tagged", "given")
 ASSUMED, TAGGED, GIVEN = range(3)
 
+_WGS84 = Geod(ellps="WGS84")
+
 
 @dataclass(frozen=True)
 class Survey:
@@ -28,8 +30,9 @@ class Survey:
     - ``capacity``, ``source``: the user's figure, or NaN, and how to label it.
 
     `pieces` has a row for each direction of each stretch with the same tags: its ``arc``, the
-    fields of `Travel`, ``stop``, ``length``, ``name``, ``ref``, ``osmid``, ``key`` (only from a
-    user's graph), and the user's ``capacity``, ``source`` and ``travel_time``.
+    fields of `Travel`, ``stop``, ``length``, ``name``, ``ref``, ``osmid``, and the user's
+    ``capacity``, ``source`` and ``travel_time``. From a user's graph it also has the edge's ``key``
+    and its ``kind``, which is ``highway`` as written.
     """
 
     label: str
@@ -78,7 +81,12 @@ def along_arcs(drawing: Drawing, arcs: Array) -> tuple[Floats, Amounts]:
 def lengths(points: Floats, offset: Amounts, *, degrees: bool) -> Floats:
     """The length in metres of each run of points."""
     if degrees:
-        steps = np.asarray(Geod(ellps="WGS84").line_lengths(points[:, 0], points[:, 1]))
+        # On the ellipsoid's tangent plane: within a millimetre of the geodesic for a 1 km step.
+        east, north = np.radians(np.diff(points, axis=0)).T
+        latitude = np.radians(points[:-1, 1]) + north / 2
+        flattened = 1 - _WGS84.es * np.sin(latitude) ** 2
+        east = ((east + np.pi) % (2 * np.pi) - np.pi) * np.cos(latitude)
+        steps = _WGS84.a / np.sqrt(flattened) * np.hypot(east, north * (1 - _WGS84.es) / flattened)
     else:
         steps = np.hypot(*np.diff(points, axis=0).T)
     steps[offset[1:-1] - 1] = 0

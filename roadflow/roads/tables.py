@@ -17,6 +17,7 @@ from roadflow.roads.model import CLASSES
 from roadflow.roads.rating import as_figures
 from roadflow.roads.state import Roads
 from roadflow.roads.survey import SOURCES, along_arcs
+from roadflow.roads.tags import SERVICE, Access
 
 
 class Planarized(NamedTuple):
@@ -88,7 +89,7 @@ def edge_table(roads: Roads) -> gpd.GeoDataFrame:
     layout, rating, darts = roads.layout, roads.rating, edge_rows(roads)
     columns = {
         "name": layout.names[darts],
-        "highway": words(CLASSES, layout.highway[darts]),
+        "highway": _classes(layout, darts),
         "osmid": layout.survey.pieces["osmid"].to_numpy()[rating.narrowest[darts]],
         "oneway": ~rating.listed[layout.graph.twin[darts]],
         "lanes": np.ceil(rating.links.lanes[darts]).astype(np.int64),
@@ -98,6 +99,22 @@ def edge_table(roads: Roads) -> gpd.GeoDataFrame:
         "capacity_source": words(SOURCES, rating.links.source[darts]),
     }
     return frame(layout, columns, layout.dart_lines(darts), edge_index(layout, darts))
+
+
+def graph_edge_table(roads: Roads) -> gpd.GeoDataFrame:
+    """The edges, with the tag that keeps private roads from counting as exits when read back."""
+    private = np.asarray(roads.layout.of_darts("access") == Access.RESIDENTS)[edge_rows(roads)]
+    return edge_table(roads).assign(access=words((None, "private"), private.astype(np.int8)))
+
+
+def _classes(layout: Layout, darts: Array) -> Array:
+    """A user's graph may hold paths and tracks, which keep their own names for their class."""
+    classes = words(CLASSES, layout.highway[darts])
+    if layout.survey.from_graph:
+        kinds = layout.of_darts("kind")[darts]
+        other = (layout.highway[darts] == SERVICE) & ~kinds.isna()
+        classes[other] = np.asarray(kinds[other], object)
+    return classes
 
 
 def crossing_table(layout: Layout) -> gpd.GeoDataFrame:

@@ -17,10 +17,12 @@ LAST_THROUGH = CLASSES.index("tertiary_link")
 SERVICE = CLASSES.index("service")
 
 _ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
+_SIDED_ACCESS_KEYS = tuple(key + side for key in _ACCESS_KEYS for side in (":forward", ":backward"))
+_ONEWAY_KEYS = ("oneway:motorcar", "oneway:motor_vehicle", "oneway:vehicle", "oneway")
 _SPEED_KEYS = ("maxspeed", "maxspeed:forward", "maxspeed:backward")
 WAY_KEYS = (
-    *("highway", "oneway", "junction", "service", "emergency", "area"),
-    *(_ACCESS_KEYS + _SPEED_KEYS + LANE_KEYS),
+    *("highway", "junction", "service", "emergency", "area", "smoothness"),
+    *(_ONEWAY_KEYS + _ACCESS_KEYS + _SIDED_ACCESS_KEYS + _SPEED_KEYS + LANE_KEYS),
 )
 NODE_KEYS = ("highway", "barrier", "locked", "emergency", "stop", *_ACCESS_KEYS)
 
@@ -75,7 +77,8 @@ class Travel(NamedTuple):
 
 def read_way(tags: Mapping[str, str]) -> tuple[Travel, Travel]:
     """Read a way forwards and backwards."""
-    highway, oneway = tags.get("highway", ""), tags.get("oneway", "").lower()
+    highway = tags.get("highway", "")
+    oneway = next((tags[key].strip().lower() for key in _ONEWAY_KEYS if key in tags), "")
     roundabout = tags.get("junction") in ("roundabout", "circular")
     alternates = oneway in ("reversible", "alternating")
     backward_only = oneway in ("-1", "reverse")
@@ -87,7 +90,7 @@ def read_way(tags: Mapping[str, str]) -> tuple[Travel, Travel]:
     def travel(side: str, allowed: bool) -> Travel:
         return Travel(
             CLASSES.index(highway) if highway in CLASSES else SERVICE,
-            _way_access(tags) if allowed else Access.CLOSED,
+            _way_access(tags, side) if allowed else Access.CLOSED,
             count_lanes(tags, side),
             parse_speed(tags.get("maxspeed" + side, tags.get("maxspeed"))),
             shared,
@@ -109,7 +112,7 @@ def read_node(tags: Mapping[str, str]) -> tuple[Sign, Access]:
         sign = Sign.ROUNDABOUT
     if "barrier" not in tags:
         return sign, Access.PUBLIC
-    if tags["barrier"] in _PASSABLE:
+    if set(tags["barrier"].split(";")) <= _PASSABLE:
         return sign, _access(tags, Access.RESIDENTS if tags.get("locked") == "yes" else Access(0))
     # A general ``access=yes`` on a bollard is about people, not cars.
     for_cars = {key: value for key, value in tags.items() if key != "access"}
@@ -132,9 +135,11 @@ def _kph(text: str) -> float:
     return _IMPLIED_KPH.get(text, _IMPLIED_KPH.get(text.rpartition(":")[2], math.nan))
 
 
-def _way_access(tags: Mapping[str, str]) -> Access:
-    if tags.get("highway") not in CLASSES or tags.get("area") == "yes":
+def _way_access(tags: Mapping[str, str], side: str) -> Access:
+    is_road = tags.get("highway") in CLASSES and tags.get("area") != "yes"
+    if not is_road or tags.get("smoothness") == "impassable":
         return Access.CLOSED
+    tags = {**tags, **{key: tags[key + side] for key in _ACCESS_KEYS if key + side in tags}}
     if tags.get("service") == "emergency_access":
         return Access.EMERGENCY
     least = Access.RESIDENTS if tags["highway"] == "service" else Access.PUBLIC

@@ -1,6 +1,7 @@
 """Reading a table of field counts: what each row is a count of, and its figure."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,6 +28,7 @@ _KEYS = {
     "name": ("street", "street name", "road", "road name", "name"),
 }
 _TEXT_TABLES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm")
+_GROUPING = re.compile(r"[\s,.'](?=[0-9]{3}\b)")  # as a spreadsheet shows a long id
 _NO_LIMIT = ("inf", "infinity", "unlimited")
 
 
@@ -125,7 +127,8 @@ def _by_id(roads: Roads, row: Mapping[str, Any]) -> Selection | None:
             return select(roads, row["node"])
         return Selection(nodes=positions_of(layout, [row["node"]], "node"))
     if "way" in row:
-        return select(roads, f"way/{row['way']}" if _is_number(row["way"]) else row["way"])
+        way = _GROUPING.sub("", str(row["way"]))
+        return select(roads, f"way/{way}" if _is_number(way) else row["way"])
     if "osmid" not in row:
         return None
     osmid = row["osmid"]

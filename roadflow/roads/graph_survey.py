@@ -17,9 +17,10 @@ from roadflow.roads.attributes import (
     read_labels,
     read_names,
     read_node_tags,
+    values_of,
 )
 from roadflow.roads.controls import place_controls
-from roadflow.roads.data_edge import GRADES, UNCUT, grade_truncated
+from roadflow.roads.data_edge import DOUBTFUL, GRADES, UNCUT, grade_truncated
 from roadflow.roads.graph_tables import Tables
 from roadflow.roads.projection import Projection
 from roadflow.roads.survey import GIVEN, SOURCES, Survey, along_arcs, lengths, offsets
@@ -74,6 +75,8 @@ def survey_graph(tables: Tables) -> Survey:
     notes = (_SIMPLIFIED.format(label),) * int(lossy) + _half_streets(tables, tail, head)
     survey = Survey(label, tables.crs, drawing, table, pieces, from_graph=True, notes=notes)
     graded = grade_truncated(survey, _truncated(nodes, drawing))
+    if _lost_dead_ends(nodes):
+        graded = np.minimum(graded, DOUBTFUL)
     table["cut"] = np.maximum(graded, read_labels(nodes, "data_edge", GRADES, UNCUT))
     return place_controls(survey)
 
@@ -155,5 +158,17 @@ def _lengths(edges: pd.DataFrame, shapes: Drawing, crs: CRS) -> Floats:
 def _truncated(nodes: pd.DataFrame, drawing: Drawing) -> Array:
     """Where OSMnx counted more streets than the graph still has."""
     present = np.bincount(np.r_[drawing.tail, drawing.head], minlength=len(nodes))
+    return np.asarray(_street_counts(nodes) > present)
+
+
+def _lost_dead_ends(nodes: pd.DataFrame) -> bool:
+    """Consolidating drops dead ends by default, and leaves their junctions looking like cuts."""
+    if "osmid_original" not in nodes:
+        return False
+    ends = nodes["osmid_original"][_street_counts(nodes) == 1]
+    return all(len(values_of(merged)) > 1 for merged in ends)
+
+
+def _street_counts(nodes: pd.DataFrame) -> Floats:
     counts = pd.to_numeric(nodes.get("street_count", pd.Series(0, nodes.index)), errors="coerce")
-    return np.asarray(counts.to_numpy(float, na_value=0) > present)
+    return np.asarray(counts.to_numpy(float, na_value=0))

@@ -152,7 +152,9 @@ def with_figures(model: CapacityModel | None, figures: Mapping[str, Any]) -> Cap
 
 def check_format(found: object, newest: int) -> None:
     """Refuse a file of ours in a format that this release does not know."""
-    if type(found) is not int or not 1 <= found <= newest:
+    if type(found) is not int:
+        raise InputError(f"format must be a whole number with no quotes, not {found!r}")
+    if not 1 <= found <= newest:
         raise InputError(f"format {found!r} is unknown; this roadflow reads up to format {newest}")
 
 

@@ -6,14 +6,14 @@ from typing import Any
 import geopandas as gpd
 from pyproj import CRS
 
-from roadflow._text import counted
-from roadflow.errors import InputError
+from roadflow._text import counted, listing
+from roadflow.errors import InputError, warn
 from roadflow.roads import tables
 from roadflow.roads.edits import Edit
 from roadflow.roads.model import CapacityModel
 from roadflow.roads.overrides import overrides
 from roadflow.roads.places import Places, describe
-from roadflow.roads.selecting import select
+from roadflow.roads.selecting import namesakes, select
 from roadflow.roads.state import Roads
 
 
@@ -76,6 +76,11 @@ class RoadNetwork:
     def close(self, where: Places) -> "RoadNetwork":
         """A network in which these roads and junctions carry nothing."""
         found = select(self._roads, where)
+        if others := namesakes(self._roads, where, found):
+            warn(
+                f"closing {describe(where)} leaves {listing(map(repr, others))} open; if that is"
+                " the same road, close it too"
+            )
         return RoadNetwork(self._roads.edited(Edit("close", found, f"{describe(where)} closed")))
 
     def reverse(self, where: Places) -> "RoadNetwork":

@@ -28,6 +28,8 @@ def read_elements(elements: Iterable[Mapping[str, Any]], label: str) -> Extract:
                 extract.node_tags[element["id"]] = _tags(element)
         elif element["type"] == "way":
             ways.setdefault(element["id"], {}).update(element)
+        elif element["type"] not in ("relation", "area", "count"):
+            raise TypeError(f"an element has the unknown type {element['type']!r}")
     for way in ways.values():
         tags, refs = _tags(way), way.get("nodes", [])
         located.update(zip(refs, map(_location, way.get("geometry", [])), strict=False))
@@ -49,10 +51,12 @@ def lacks_nodes(elements: list[dict[str, Any]]) -> bool:
 
 
 def _tags(element: Mapping[str, Any]) -> dict[str, str]:
-    return {key: str(value) for key, value in element.get("tags", {}).items()}
+    return {key: str(value) for key, value in element.get("tags", {}).items() if value is not None}
 
 
 def _location(point: Mapping[str, float] | None) -> tuple[int, int]:
+    if point and not all(isinstance(point[axis], int | float) for axis in ("lon", "lat")):
+        raise TypeError(f"node {point.get('id', '')} has a lon or lat that is not a number")
     if not point or not (abs(point["lon"]) <= 180 and abs(point["lat"]) <= 90):
         return MISSING, MISSING
     return round(point["lon"] * 1e7), round(point["lat"] * 1e7)

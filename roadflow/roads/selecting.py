@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from roadflow._text import folded
 from roadflow.errors import InputError
 from roadflow.kernels.types import Array, Mask
 from roadflow.roads.attributes import values_of
 from roadflow.roads.edits import NOTHING, Selection
 from roadflow.roads.layout import Layout
+from roadflow.roads.model import CLASSES
 from roadflow.roads.places import (
     Places,
     describe,
@@ -65,6 +67,22 @@ def named(layout: Layout, name: str) -> Mask:
     darts = np.zeros(len(layout.arc), np.bool_)
     darts[layout.piece_dart[layout.name_index.pieces(name)]] = True
     return np.asarray(darts | darts[layout.graph.twin])
+
+
+def namesakes(roads: Roads, where: Places, found: Selection) -> list[str]:
+    """Streets that carry on from named ones under a longer or shorter name, and were left out."""
+    layout = roads.layout
+    typed = [where] if isinstance(where, str) else where if isinstance(where, list | tuple) else []
+    wanted = [f" {folded(item)} " for item in typed if isinstance(item, str)]
+    if not wanted:
+        return []
+    darts = found.all_darts(layout)
+    ends = layout.tail.astype(np.int64) * len(CLASSES) + layout.highway
+    beside = np.setdiff1d(np.flatnonzero(np.isin(ends, ends[darts])), darts)
+    others = {name: f" {folded(name)} " for name in layout.names[beside] if name}
+    return sorted(
+        name for name, words in others.items() if any(w in words or words in w for w in wanted)
+    )
 
 
 def way_darts(layout: Layout, way: int) -> Array:

@@ -57,6 +57,17 @@ def test_a_road_number_finds_the_named_stretches_too(town, tmp_path):
     assert len(closed(net, net.close("2"))) == 2
 
 
+@pytest.mark.filterwarnings("error")
+def test_closing_one_spelling_of_a_road_warns_of_the_other(town, tmp_path):
+    town.way(WEST, MIDDLE, name="Ridgeway", highway="primary")
+    town.way(MIDDLE, EAST, name="Ridgeway Road", highway="primary")
+    town.way(MIDDLE, (500, 300), name="Ridgeway Court")
+    net = town.load(tmp_path)
+    with pytest.warns(rf.RoadflowWarning, match="leaves 'Ridgeway Road' open"):
+        net.close("Ridgeway")
+    assert len(closed(net, net.close(["Ridgeway", "Ridgeway Road"]))) == 4
+
+
 def test_two_names_close_their_junction(market, market_net):
     nodes = market_net.close("High Street & Hill Road").nodes
     assert nodes.query("capacity == 0").index.tolist() == [market[0, 0]]

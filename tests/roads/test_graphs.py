@@ -150,6 +150,15 @@ def test_columns_named_from_and_to_do_not_double_the_roads(graph):
         assert capacities((nodes, edges.assign(**ends))) == capacities(graph)
 
 
+def test_a_dead_end_that_consolidating_removed_is_no_sure_way_out(drawn, graph):
+    def cuts(source):
+        return set(rf.load(source).nodes["data_edge"].dropna())
+
+    assert cuts(graph) == set()
+    assert cuts(ox.consolidate_intersections(ox.project_graph(graph))) == {"doubtful"}
+    assert cuts(graph.subgraph(set(graph) - {drawn[2600, 0]})) == {"certain"}
+
+
 def test_a_simplified_graph_says_once_what_was_lost(graph):
     with pytest.warns(rf.RoadflowWarning, match="already simplified") as caught:
         rf.load(graph)

@@ -42,6 +42,7 @@ def test_a_file_changes_only_what_it_names(from_text, encoding):
     ("text", "cause"),
     [
         ("format = 2", "reads up to format 1"),
+        ("format = '1'", "no quotes"),
         ("signal_lanes = 1400", "did you mean 'signal_lane'"),
         ("[lanes]\nresidental = 2", "did you mean 'residential'"),
         ("[lanes]\nprimary = 2\nsignal_lane = 1400", "'signal_lane' is no road class"),

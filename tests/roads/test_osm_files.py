@@ -148,6 +148,11 @@ def test_a_reply_that_overpass_marks_as_partial_is_refused(market, from_bytes):
         ('{"type": "FeatureCollection", "features": []}', "not a road file"),
         ('{"elements": []}', "no road that cars may use"),
         ('{"elements": [7]}', "not a whole Overpass reply"),
+        ('{"elements": [{"type": "Way"}]}', "unknown type 'Way'"),
+        (
+            '{"elements": [{"type": "node", "id": 4, "lon": "1", "lat": 2}]}',
+            "node 4 .* not a number",
+        ),
         ('{"a":' * 5000, "not a whole Overpass reply"),
         ('<osm version="0.6"/>', "no road that cars may use"),
         ('<osm version="0.6"><node id="1" lat="x" lon="1"/></osm>', "damaged"),

@@ -88,6 +88,11 @@ def test_a_spreadsheets_file_reads_like_a_clean_one(market, from_text):
     assert from_text(text, "utf-16") == {"High Street": [1500] * 2}
 
 
+@pytest.mark.parametrize("way", ["10001.0", "10,001", "10 001", "way/10001"])
+def test_a_way_may_be_written_as_a_spreadsheet_shows_it(from_text, way):
+    assert from_text(f"way;capacity\n{way};450") == {"Ash Street": [450] * 8}
+
+
 def test_a_name_beside_a_location_picks_the_street_there(market, from_text):
     lon, lat = market.lonlat(1, 3)
     assert from_text(f"name,lon,lat,vph\nHigh Street,{lon},{lat},700") == {"High Street": [700] * 2}

@@ -1,0 +1,93 @@
+"""Cells of tables as numbers and as words, whatever is missing from them."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from roadflow._text import counted, duration
+from roadflow.render.report import printable
+
+Floats = NDArray[np.float64]
+Array = NDArray[Any]
+Wording = Callable[[float], str]
+
+
+def numbers(table: pd.DataFrame, column: str, missing: float = np.nan) -> Floats:
+    """A column as floats. It may be absent."""
+    if column not in table:
+        return np.full(len(table), missing, np.float64)
+    values = pd.to_numeric(table[column], errors="coerce").to_numpy(np.float64, na_value=np.nan)
+    return np.where(np.isnan(values), missing, values)
+
+
+def texts(table: pd.DataFrame, column: str) -> list[str]:
+    """A column as text, empty where it is missing."""
+    if column not in table:
+        return [""] * len(table)
+    codes, distinct = pd.factorize(table[column].map(_joined, na_action="ignore"))
+    return list(np.array([*map(printable, distinct), ""], object)[codes])
+
+
+def worded(table: pd.DataFrame, column: str, wording: Wording) -> list[str]:
+    """A column of numbers as text, empty where it is missing."""
+    return ["" if math.isnan(n) else wording(n) for n in numbers(table, column).tolist()]
+
+
+def whole(amount: float) -> str:
+    """An amount, rounded, but never to nothing.
+
+    >>> whole(1234.4), whole(0.2), whole(math.inf)
+    ('1,234', '<1', 'no limit')
+    """
+    if math.isinf(amount):
+        return "no limit"
+    return "<1" if 0 < amount <= 0.5 else f"{amount:,.0f}"
+
+
+def per_hour(amount: float) -> str:
+    """A flow or a capacity."""
+    return "no limit" if math.isinf(amount) else f"{whole(amount)} veh/h"
+
+
+def vehicles(amount: float) -> str:
+    """A number of vehicles."""
+    return counted(amount, "vehicle")
+
+
+def change(minutes: float) -> str:
+    """A difference of times, with its sign.
+
+    >>> change(75), change(0.01)
+    ('+1 h 15 min', 'no change')
+    """
+    if math.isinf(minutes):
+        return "never clears" if minutes > 0 else "now clears"
+    if abs(minutes) < 0.05:
+        return "no change"
+    return ("+" if minutes > 0 else "\N{MINUS SIGN}") + duration(abs(minutes))
+
+
+def clock(minutes: float) -> str:
+    """A round time, as short as it can be.
+
+    >>> clock(45), clock(90), clock(120)
+    ('45 min', '1 h 30', '2 h')
+    """
+    hours, rest = divmod(minutes, 60)
+    if not hours:
+        return f"{rest:g} min" if rest else "0"
+    return f"{hours:,.0f} h {rest:02.0f}" if rest else f"{hours:,.0f} h"
+
+
+def round_step(minutes: float, most: int) -> float:
+    """The least round length of time of which `most` cover `minutes`."""
+    steps = (0.5, 1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720)
+    return next((s for s in steps if s * most >= minutes), 1440 * math.ceil(minutes / most / 1440))
+
+
+def _joined(value: object) -> str:
+    return " / ".join(map(str, value)) if isinstance(value, list) else str(value)

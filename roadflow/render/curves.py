@@ -1,0 +1,52 @@
+"""The arrival curves of a report."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from roadflow.render import cells, palette
+from roadflow.render.cells import Floats, numbers
+from roadflow.render.palette import Key
+
+_MOST_POINTS = 600
+
+
+class Curve(NamedTuple):
+    """Vehicles so far, by minute."""
+
+    key: Key
+    minutes: Floats
+    vehicles: Floats
+
+
+class Arrivals(NamedTuple):
+    """The curves; the vehicles that make 100%; and round times for an axis, the last its end."""
+
+    curves: list[Curve]
+    total: float
+    ticks: list[float]
+
+
+def arrivals_of(table: pd.DataFrame) -> Arrivals | None:
+    """The curves of the layer ``arrivals``, or None if nobody drives."""
+    minutes, safe, ready = (numbers(table, name, 0) for name in ("minutes", "vehicles", "ready"))
+    if not max(safe.max(initial=0), ready.max(initial=0)):
+        return None
+    routing = np.array(cells.texts(table, "routing"), object)
+    runs = {name: np.flatnonzero(routing == name) for name in ("optimal", "nearest")}
+    curves = [_curve(name, minutes[rows], safe[rows]) for name, rows in runs.items() if len(rows)]
+    if ready.any():
+        longest = max(runs.values(), key=len)
+        curves.insert(0, _curve("ready", minutes[longest], ready[longest]))
+    share = numbers(table, "share", 0)
+    total = safe[share.argmax()] / share.max() if share.any() else max(safe.max(), ready.max())
+    step = cells.round_step(minutes.max(), 8)
+    ticks = step * np.arange(max(np.ceil(minutes.max() / step), 1) + 1)
+    return Arrivals(curves, float(total), ticks.tolist())
+
+
+def _curve(name: str, minutes: Floats, vehicles: Floats) -> Curve:
+    kept = np.unique(np.linspace(0, len(minutes) - 1, _MOST_POINTS).round().astype(np.int64))
+    kept = np.argsort(minutes, kind="stable")[kept]
+    return Curve(palette.CURVES[name], minutes[kept], vehicles[kept])

@@ -1,0 +1,5 @@
+"""Maps and charts, with Matplotlib."""
+
+from roadflow.render.figure.sheet import draw, write_figure
+
+__all__ = ["draw", "write_figure"]

@@ -1,0 +1,125 @@
+"""The arrival curve, and the bars that compare scenarios."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from roadflow._text import duration
+from roadflow.render import cells, palette
+from roadflow.render.cells import numbers
+from roadflow.render.curves import arrivals_of
+from roadflow.render.figure.lettering import lettering, wrapped
+from roadflow.render.figure.strokes import DASHES, sample, stamp
+from roadflow.render.palette import Key
+
+MOST_SCENARIOS = 30
+_GRID = "#e3e5e8"
+_BAR = Key("Least time", "patch", "#6aa5d4", edge="none")
+_STRANDING = Key("Least time, with more vehicles stranded", "patch", "#f0a37a", edge="none")
+_TIMES = {
+    "minutes_90": Key("90% safe", "circle", palette.WHITE, 5, palette.INK),
+    "clearance_minutes": Key("All safe", "diamond", palette.INK, 6),
+}
+
+
+def draw_arrivals(table: pd.DataFrame, ax: Axes) -> None:
+    """Vehicles that are safe, by the minute."""
+    arrivals = arrivals_of(table)
+    if arrivals is None:
+        ax.set_axis_off()
+        words = lettering("No vehicle drives to safety.", 9, palette.MUTED, ha="center")
+        ax.annotate(xy=(0.5, 0.5), xycoords="axes fraction", **words)
+        return
+    end = arrivals.ticks[-1]
+    for key, minutes, vehicles in arrivals.curves:
+        style = DASHES if key.shape == "dashes" else "solid"
+        x, y = np.r_[minutes, end], np.r_[vehicles, vehicles[-1]]
+        ax.plot(x, y, color=key.fill, linewidth=key.size, linestyle=style, label=key.text)
+    for share in (0.9, 1):
+        level = share * arrivals.total
+        ax.axhline(level, color=palette.MUTED, linewidth=0.5, linestyle=":", zorder=1)
+        words = lettering(f"{share:.0%}", 6.5, palette.MUTED, va="center")
+        ax.annotate(xy=(end, level), xytext=(3, 0), textcoords="offset points", **words)
+    ax.set_ylim(0, 1.05 * max(arrivals.total, *(c.vehicles.max() for c in arrivals.curves)))
+    ax.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter("{x:,.0f}")
+    ax.set_ylabel("Vehicles", fontsize=7.5, color=palette.MUTED)
+    _time_axis(ax, arrivals.ticks, "Time since the order to leave")
+    ax.legend(loc="lower right", fontsize=7, edgecolor="none", labelcolor=palette.INK)
+
+
+def draw_scenarios(table: pd.DataFrame, ax: Axes) -> None:
+    """A bar for each scenario; of many, the base and those that differ from it most."""
+    shown = _most_changed(table)
+    row, least = np.arange(len(shown)), numbers(shown, "min_minutes")
+    stranded = numbers(shown, "stranded", 0)
+    # Stranding people shortens the time for the rest, which must not read as a gain.
+    worse = stranded > stranded[:1] + 1e-6
+    ends = np.where(np.isfinite(least), least, 0)
+    colours = [(_STRANDING if flag else _BAR).fill for flag in worse]
+    ax.barh(row, ends, height=0.62, color=colours, zorder=2)
+    keys = [_BAR, _STRANDING] if worse.any() else [_BAR]
+    if len(ends) and ends[0]:
+        ax.axvline(ends[0], color=palette.INK, linewidth=0.7, linestyle=DASHES, zorder=3)
+        keys.append(Key("Base", "dashes", palette.INK, 0.7))
+    for column, key in _TIMES.items():
+        minutes = numbers(shown, column)
+        if (known := np.isfinite(minutes)).any():
+            stamp(ax, np.column_stack([minutes, row])[known], key, 4)
+            ends = np.where(known, np.maximum(ends, minutes), ends)
+            keys.append(key)
+    for place, note in enumerate(_notes(shown)):
+        colour = palette.RED if worse[place] or not np.isfinite(least[place]) else palette.INK
+        beside = {"xy": (1, place), "xycoords": ("axes fraction", "data"), "xytext": (5, 0)}
+        words = lettering(note, 6.6, colour, va="center")
+        ax.annotate(textcoords="offset points", **beside, **words)
+    ax.set(ylim=(len(shown) - 0.4, -0.6))
+    ax.set_yticks(row, [""] * len(row))
+    step = cells.round_step(longest := max(float(ends.max(initial=0)) * 1.02, 1), 6)
+    rest = f"The base and the {len(shown) - 1} that differ most, of {len(table):,} scenarios"
+    ticks = step * np.arange(np.ceil(longest / step) + 1)
+    _time_axis(ax, ticks.tolist(), rest * (len(shown) < len(table)))
+    _name_rows(ax, [wrapped(str(name), 30, 2) for name in shown.index])
+    handles, names = [sample(key) for key in keys], [key.text for key in keys]
+    above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": len(keys)}
+    ax.legend(handles, names, fontsize=6.6, frameon=False, columnspacing=1.2, **above)
+
+
+def _most_changed(table: pd.DataFrame) -> pd.DataFrame:
+    if len(table) <= MOST_SCENARIOS:
+        return table
+    stranded, minutes = numbers(table, "stranded", 0), numbers(table, "min_minutes_change", 0)
+    more = np.maximum(stranded - stranded[0], 0)
+    order = 1 + np.lexsort((-np.abs(minutes[1:]), -more[1:]))[: MOST_SCENARIOS - 1]
+    return table.iloc[[0, *order]]
+
+
+def _notes(table: pd.DataFrame) -> list[str]:
+    times = cells.worded(table, "min_minutes", duration)
+    changes = ["", *cells.worded(table, "min_minutes_change", cells.change)[1:]]
+    stranded, errors = numbers(table, "stranded", 0), cells.texts(table, "error")
+    return [
+        wrapped(f"Failed: {error}", 30, 2)
+        if error
+        else time + f" ({moved})" * bool(moved) + f"\n{cells.whole(left)} stranded" * bool(left)
+        for time, moved, left, error in zip(times, changes, stranded, errors, strict=False)
+    ]
+
+
+def _name_rows(ax: Axes, names: list[str]) -> None:
+    styles = [lettering(name, 7) for name in names]
+    labels = ax.set_yticklabels([style["text"] for style in styles])
+    for label, style in zip(labels, styles, strict=True):
+        label.set(**style)
+
+
+def _time_axis(ax: Axes, ticks: list[float], title: str) -> None:
+    ax.set_xticks(ticks, [cells.clock(tick) for tick in ticks])
+    ax.set_xlim(0, ticks[-1])
+    ax.set_xlabel(title, fontsize=7.5, color=palette.MUTED)
+    ax.tick_params(length=0, labelsize=7, labelcolor=palette.MUTED, pad=4)
+    ax.grid(axis="x", color=_GRID, linewidth=0.6)
+    ax.set_axisbelow(True)
+    for side, spine in ax.spines.items():
+        spine.set(visible=side == "bottom", color=palette.MUTED, linewidth=0.6)

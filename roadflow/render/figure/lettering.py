@@ -1,0 +1,56 @@
+"""Users' text as Matplotlib can set it: never as mathematics, and in fonts that have its letters."""
+
+import textwrap
+import unicodedata
+from functools import cache
+from typing import Any
+
+from matplotlib import font_manager
+
+from roadflow.render import palette
+from roadflow.render.report import printable
+
+_FAMILY = "DejaVu Sans"  # which comes with Matplotlib
+
+
+def lettering(text: str, size: float, colour: str = palette.INK, **more: Any) -> dict[str, Any]:
+    """The properties of a `Text` that shows `text` as it was typed."""
+    families = {letter: _family_with(letter) for letter in set(text) - {"\n"}}
+    shown = "".join(c if c == "\n" or families[c] else "\N{REPLACEMENT CHARACTER}" for c in text)
+    others = sorted({family for family in families.values() if family} - {_FAMILY})
+    plain = {"parse_math": False, "usetex": False, "fontfamily": [_FAMILY, *others]}
+    return {"text": shown, "fontsize": size, "color": colour, **plain, **more}
+
+
+def wrapped(text: str, width: int, most_lines: int) -> str:
+    """Text in lines of about `width` letters, cut short with an ellipsis if need be."""
+    text = unicodedata.normalize("NFC", printable(text))
+    wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
+    width = max(round(width / (1 + 0.7 * wide / max(len(text), 1))), 4)
+    lines = textwrap.wrap(text, width)
+    if len(lines) > most_lines:
+        rest = " ".join(lines[most_lines - 1 :])
+        lines[most_lines - 1 :] = [rest[: width - 1].rstrip() + "…"]
+    return "\n".join(lines)
+
+
+@cache
+def _family_with(letter: str) -> str | None:
+    if unicodedata.category(letter) == "Cs":
+        return None
+    # The Last Resort font has a placeholder for every letter.
+    installed = {font.name for font in font_manager.fontManager.ttflist if "Last" not in font.name}
+    ranked = sorted(installed, key=lambda name: (name != _FAMILY, "Sans" not in name, name))
+    return next((family for family in ranked if ord(letter) in _letters(family)), None)
+
+
+@cache
+def _letters(family: str) -> frozenset[int]:
+    try:
+        path = font_manager.findfont(
+            font_manager.FontProperties(family=[family]), fallback_to_default=False
+        )
+        font = font_manager.get_font(path)
+    except (OSError, RuntimeError, ValueError):  # a font that was removed, or cannot be scaled
+        return frozenset()
+    return frozenset(font.get_charmap() if font.scalable else ())

@@ -1,0 +1,156 @@
+"""A scene on Matplotlib axes, in the CRS of its tables, so that users can draw more on top."""
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.text import Annotation
+
+from roadflow.render import palette
+from roadflow.render.cells import Array, Floats, numbers
+from roadflow.render.figure import strokes
+from roadflow.render.figure.labels import Label, Labels
+from roadflow.render.figure.lettering import lettering
+from roadflow.render.figure.scale_bar import ScaleBar
+from roadflow.render.marks import Marks
+from roadflow.render.palette import Key
+from roadflow.render.provenance import CREDIT
+from roadflow.render.scene import Scene, load_class
+
+_MARGIN = 0.1  # of the frame, on each side, which is where many labels go
+_MOST_STREETS = 400_000
+_ARROWS_ACROSS = 13
+_LIFT = {palette.LESSER.text: -0.5, palette.STRANDED.text: 0.5, palette.TRAPPED.text: 0.5}
+_BUSY = 0.06  # of the greatest flow: what gets arrows, and keeps labels off
+
+
+def ground_size(scene: Scene) -> Floats:
+    """The frame's width and height in metres."""
+    return (scene.frame[2:] - scene.frame[:2]) * _scale(scene)
+
+
+def legend_groups(scene: Scene) -> list[tuple[str, list[Key]]]:
+    """What is on the map, under headings."""
+    places = [marks.key for marks in _shown(scene)] + [palette.ZONE] * len(scene.layer("zone")[:1])
+    shadings = [
+        (shading.title, [key for key, _ in shading.parts()])
+        for shading in scene.shadings
+        if not shading.optional
+    ]
+    return [group for group in (*scene.flow_legend, *shadings, ("Places", places)) if group[1]]
+
+
+def draw_map(scene: Scene, ax: Axes, legend: Artist | None = None) -> None:
+    """Draw all but the title and the legend, which labels avoid if it is on the map."""
+    _frame(scene, ax)
+    _ground(scene, ax)
+    busy = _flows(scene, ax)
+    shown = _shown(scene)
+    for place, marks in enumerate(shown):
+        colour = marks.key.edge if marks.key.fill == palette.WHITE else marks.key.fill
+        lines = marks.shapes[shapely.get_dimensions(marks.shapes) == 1]
+        strokes.stroke(ax, lines, Key("", "line", colour, marks.key.size / 3.2), 5.5)
+        strokes.stamp(ax, marks.xy[::-1], marks.key, 7 - place / 100 + _LIFT.get(marks.key.text, 0))
+    furniture = [ScaleBar(ax, float(_scale(scene)[0])), _credit(ax), *([legend] if legend else [])]
+    labels = [
+        Label(xy, name, note, marks.key.fill)
+        for marks in shown
+        for xy, name, note in zip(marks.xy[: marks.named], marks.names, marks.notes, strict=False)
+    ]
+    symbols = np.vstack([np.empty((0, 2)), *(marks.xy[:40] for marks in shown if marks.named)])
+    lesser = [np.repeat(marks.xy[:300], 9, axis=0) for marks in shown]
+    Labels(ax, labels, symbols, np.vstack([busy, *lesser]), furniture)
+
+
+def _shown(scene: Scene) -> list[Marks]:
+    return [marks for marks in scene.marks if not marks.optional]
+
+
+def _scale(scene: Scene) -> Floats:
+    return scene.metres_per_unit((scene.frame[:2] + scene.frame[2:]) / 2)
+
+
+def _frame(scene: Scene, ax: Axes) -> None:
+    """Fill the axes with the frame, undistorted."""
+    scale, centre = _scale(scene), (scene.frame[:2] + scene.frame[2:]) / 2
+    room = ax.get_position(original=True).size * ax.figure.bbox.size
+    half = (0.5 + _MARGIN) * (ground_size(scene) / room).max() * room / scale
+    (west, south), (east, north) = centre - half, centre + half
+    ax.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[], facecolor=palette.GROUND)
+    ax.set_aspect(scale[1] / scale[0], adjustable="box")
+    for spine in ax.spines.values():
+        spine.set(visible=True, color="#b9bec5", linewidth=0.6)
+
+
+def _ground(scene: Scene, ax: Axes) -> None:
+    for shading in scene.shadings:
+        shapes = np.asarray(shading.table.geometry.array)
+        for key, rows in () if shading.optional else shading.parts():
+            if key.shape == "patch":
+                strokes.fill(ax, shapes[rows], key, 1)
+            else:
+                above = 6 if key.shape == "cross" else 3.5
+                crowded = key.shape == "circle" and len(shapes) > 10_000
+                dot = key._replace(size=key.size / 2) if crowded else key
+                strokes.stamp(ax, shapely.get_coordinates(shapes[rows]), dot, above)
+    rows = scene.backdrop(0.7, _MOST_STREETS)
+    main = scene.is_main[rows]
+    strokes.stroke(ax, scene.lines[rows[~main]], palette.STREET, 2)
+    strokes.stroke(ax, scene.lines[rows[main]], palette.MAIN_ROAD, 2.1)
+    strokes.stroke(ax, np.asarray(scene.layer("zone").geometry.array), palette.ZONE, 3)
+
+
+def _flows(scene: Scene, ax: Axes) -> Floats:
+    """Draw the flows, and give points along the busy ones."""
+    rows = np.flatnonzero(scene.flow > 0)
+    lines, flow = scene.lines[rows], scene.flow[rows]
+    load = load_class(numbers(scene.edges, "utilization", 0)[rows])
+    # Widths are rounded so that thousands of streets can share one path.
+    width = np.round(scene.width(flow) * 10) / 10
+    for size, number in np.unique(np.column_stack([width, load]), axis=0):
+        key = palette.LOADS[int(number)]._replace(size=size)
+        chosen = lines[(width == size) & (load == number)]
+        strokes.stroke(ax, chosen, key, (3.2 if size < 1 else 4) + size / 100)
+    busy = np.flatnonzero(flow >= _BUSY * scene.top_flow)
+    busy = busy[np.argsort(-flow[busy], kind="stable")]
+    scale, across = _scale(scene), float(ground_size(scene).max())
+    in_metres = shapely.transform(lines[busy], lambda xy: xy * scale)
+    xy, way, line = _stations(in_metres, across / 150)
+    symbols = [marks.xy[:200] * scale for marks in _shown(scene)]
+    kept = _spaced(xy, np.vstack([np.empty((0, 2)), *symbols]), across / _ARROWS_ACROSS)
+    colours = [palette.LOADS[number].fill for number in load[busy[line[kept]]]]
+    strokes.arrowheads(ax, xy[kept] / scale, way[kept], 4 + 1.5 * width[busy[line[kept]]], colours)
+    return xy / scale
+
+
+def _stations(lines: Array, gap: float) -> tuple[Floats, Floats, Array]:
+    """Points about `gap` apart along lines, the way that each faces, and the line it is on."""
+    length = np.nan_to_num(shapely.length(lines))
+    count = np.ceil(length / gap).astype(np.int64)
+    line = np.repeat(np.arange(len(lines)), count)
+    along = (np.arange(len(line)) - (np.cumsum(count) - count)[line] + 0.5) / count[line]
+    behind, at, ahead = (
+        shapely.get_coordinates(shapely.line_interpolate_point(lines[line], share, normalized=True))
+        for share in (along - 0.45 / count[line], along, along + 0.45 / count[line])
+    )
+    way = ahead - behind
+    return at, way / np.maximum(np.hypot(*way.T), 1e-9)[:, None], line
+
+
+def _spaced(xy: Floats, symbols: Floats, gap: float) -> Array:
+    """Points at least `gap` apart and clear of the symbols, the earlier for choice."""
+    free = np.ones(len(xy), np.bool_)
+    for symbol in symbols:
+        free &= np.hypot(*(xy - symbol).T) > gap / 3
+    kept = []
+    while free.any():
+        kept.append(int(free.argmax()))
+        free &= np.hypot(*(xy - xy[kept[-1]]).T) > gap
+    return np.array(kept, np.int64)
+
+
+def _credit(ax: Axes) -> Annotation:
+    card = {"facecolor": palette.WHITE, "alpha": 0.8, "linewidth": 0, "pad": 1.5}
+    words = lettering(CREDIT, 6, palette.MUTED, ha="right", va="bottom", bbox=card, zorder=8)
+    corner = {"xy": (1, 0), "xycoords": "axes fraction"}
+    return ax.annotate(xytext=(-3, 3), textcoords="offset points", **corner, **words)

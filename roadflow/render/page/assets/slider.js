@@ -1,0 +1,48 @@
+// The time slider. Its first stop is the evacuation as a whole; each other is an interval.
+
+const MILLISECONDS_TO_A_STEP = 350;
+
+function showSlider(map, chart, kind) {
+  const { minutes } = map.atlas.loads;
+  const [slider, play] = [byId("slider"), byId("play")];
+  let timer = null;
+
+  const describe = (step) => {
+    if (!step) return `${kind === "timeline" ? "Each road at its peak" : "The steady flow"}. Slide to see it over time.`;
+    const end = minutes[step - 1];
+    const curve = chart?.curves.find(({ shown }) => shown);
+    const safe = curve ? `: ${counted(vehiclesBy(curve, end), "vehicle")} safe` : "";
+    return `${duration(minutes[step - 2] ?? 0)} to ${duration(end)}${safe}`;
+  };
+  const goTo = (step) => {
+    slider.value = map.state.step = step;
+    byId("moment").textContent = describe(step);
+    slider.setAttribute("aria-valuetext", describe(step));
+    chart?.pointAt(step ? minutes[step - 1] : null);
+  };
+  const stop = () => {
+    clearTimeout(timer);
+    timer = null;
+    play.textContent = "Play";
+  };
+  const advance = () => {
+    goTo((map.state.step % minutes.length) + 1);
+    map.redrawTraffic();
+    if (map.state.step === minutes.length) stop();
+    else timer = setTimeout(advance, MILLISECONDS_TO_A_STEP);
+  };
+
+  slider.max = minutes.length;
+  slider.addEventListener("input", () => {
+    stop();
+    goTo(Number(slider.value));
+    map.redrawTraffic();
+  });
+  play.addEventListener("click", () => {
+    if (timer) return stop();
+    play.textContent = "Pause";
+    return advance();
+  });
+  byId("time").hidden = false;
+  goTo(0);
+}

@@ -1,0 +1,208 @@
+"""All that the page's map draws, in columns."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from roadflow._text import duration
+from roadflow.render import cells, palette
+from roadflow.render.cells import Array, numbers, texts
+from roadflow.render.marks import Marks, has_shape
+from roadflow.render.page.geometry import WORLD, Mercator
+from roadflow.render.scene import Scene, Shading
+
+# Past these a phone runs out of memory. The least important go, and the page says so.
+_MOST_STREETS = 250_000
+_MOST_FLOWS = 200_000
+_MOST_HOMES = 200_000
+_REACH = 3  # frames, beyond which roads are left out
+
+
+def map_data(scene: Scene) -> dict[str, Any]:
+    """Arrays and plain values, for `atlas.js`."""
+    return _MapData(scene).build()
+
+
+class _MapData:
+    def __init__(self, scene: Scene) -> None:
+        self.scene, self.project = scene, Mercator(scene)
+        loads = scene.layer("loads")
+        self.load_row = np.full(len(scene.edges), -1)
+        if len(loads):
+            self.load_row = loads.index.get_indexer(scene.edges.index)
+        used = np.flatnonzero(((scene.flow > 0) | (self.load_row >= 0)) & has_shape(scene.edges))
+        self.used = len(used)
+        self.rows = np.sort(used[np.argsort(-scene.flow[used], kind="stable")[:_MOST_FLOWS]])
+        self.edge_number = {edge: n for n, edge in enumerate(scene.edges.index[self.rows])}
+        ends = dict.fromkeys(node for edge in self.edge_number for node in edge[:2])
+        self.node_number = {node: n for n, node in enumerate(ends)}
+        self.name, self.names = pd.factorize(np.array(texts(scene.edges, "name"), object))
+
+    def build(self) -> dict[str, Any]:
+        scene, project = self.scene, self.project
+        streets = scene.backdrop(_REACH, _MOST_STREETS)
+        west, south, east, north = scene.frame
+        corners = project(np.array([[west, south], [west, north], [east, south], [east, north]]))
+        return {
+            "world": WORLD,
+            "origin": project.origin,
+            "frame": np.r_[corners.min(axis=0), corners.max(axis=0)].round(),
+            "abridged": len(streets) == _MOST_STREETS or self.used > _MOST_FLOWS,
+            "style": _style(scene),
+            "names": self.names,
+            "streets": {
+                "paths": project.paths(scene.lines[streets]),
+                "main": scene.is_main[streets].astype(np.int8),
+                "name": self.name[streets],
+            },
+            "zone": project.paths(np.asarray(scene.layer("zone").geometry.array)),
+            "flows": self.flows(),
+            "loads": self.loads(),
+            "homes": self.homes(),
+            "shadings": [self.shading(shading) for shading in scene.shadings],
+            "marks": [self.marks(marks) for marks in scene.marks],
+        }
+
+    def nodes(self, ids: Iterable[object]) -> list[int]:
+        """The numbers of nodes on the flows, and -1 for others."""
+        return [self.node_number.get(node, -1) for node in ids]
+
+    def flows(self) -> dict[str, Any]:
+        scene, rows = self.scene, self.rows
+        # Routes are traced by what is conserved at junctions, which peak flows are not.
+        weight = "vehicles" if "vehicles" in scene.edges else "flow"
+        totals = {}
+        for end, layers in (("starting", ("origins", "sources")), ("ending", ("exits", "sinks"))):
+            table = max(map(scene.layer, layers), key=len)
+            place, amount = np.array(self.nodes(table.index), np.int64), numbers(table, weight, 0)
+            totals[end] = _short(np.bincount(place + 1, amount, len(self.node_number) + 1)[1:])
+        return {
+            "paths": self.project.paths(scene.lines[rows]),
+            "name": self.name[rows],
+            "tail": self.nodes(edge[0] for edge in self.edge_number),
+            "head": self.nodes(edge[1] for edge in self.edge_number),
+            "flow": _short(scene.flow[rows]),
+            "capacity": _short(numbers(scene.edges, "capacity")[rows]),
+            "weight": _short(numbers(scene.edges, weight, 0)[rows]),
+            **totals,
+        }
+
+    def loads(self) -> dict[str, Any] | None:
+        table = self.scene.layer("loads")
+        if table.empty:
+            return None
+        row = self.load_row[self.rows]
+        values = np.nan_to_num(table.to_numpy(np.float32, na_value=0), posinf=0)[row]
+        return {
+            "minutes": [float(minute) for minute in table.columns],
+            "flow": list(np.ceil(values.T * (row >= 0)).astype(np.int32)),
+        }
+
+    def homes(self) -> dict[str, Any]:
+        table = self.scene.layer("origins")
+        table = table[has_shape(table)]
+        if len(table) > _MOST_HOMES:
+            table = table.iloc[np.sort(np.argsort(-numbers(table, "vehicles"))[:_MOST_HOMES])]
+        columns = ("vehicles", "minutes", "ways_out", "trapped")
+        return {
+            **self.project.points(shapely.get_coordinates(table.geometry.array)),
+            **{name: _short(numbers(table, name)) for name in columns if name in table},
+            **self.ground_of(table),
+            "node": self.nodes(table.index),
+        }
+
+    def ground_of(self, table: pd.DataFrame) -> dict[str, Array]:
+        """The row in ``areas`` and in ``pockets`` that each row belongs to, or -1."""
+        return {
+            layer: self.scene.layer(layer).index.get_indexer(numbers(table, column))
+            for layer, column in (("areas", "area"), ("pockets", "pocket"))
+            if column in table
+        }
+
+    def shading(self, shading: Shading) -> dict[str, Any]:
+        shapes, parts = np.asarray(shading.table.geometry.array), list(shading.parts())
+        data: dict[str, Any] = {
+            "layer": shading.layer,
+            "title": shading.title,
+            "optional": shading.optional,
+            "keys": [key._asdict() for key, _ in parts],
+        }
+        if shading.layer == "origins":
+            xy = (shapely.get_coordinates(shapes[rows[:_MOST_HOMES]]) for _, rows in parts)
+            return data | {"dots": [self.project.points(some) for some in xy]}
+        return data | {
+            "paths": self.project.paths(shapes),
+            "rows": [rows for _, rows in parts],
+            **_stories(shading),
+        }
+
+    def marks(self, marks: Marks) -> dict[str, Any]:
+        table = marks.table.iloc[marks.rows]
+        edges: list[int] = [-1] * len(table)
+        nodes = self.nodes(table["node"] if "node" in table else table.index)
+        if {"u", "v", "key"} <= set(table.columns):
+            ends = zip(*(table[end].tolist() for end in ("u", "v", "key")), strict=True)
+            edges = [self.edge_number.get(edge, -1) for edge in ends]
+        return {
+            "layer": marks.layer,
+            "key": marks.key._asdict(),
+            "named": marks.named,
+            "optional": marks.optional,
+            "rows": marks.rows,
+            "names": marks.names,
+            "notes": marks.notes,
+            "paths": self.project.paths(marks.shapes),
+            "node": nodes,
+            "edge": edges,
+            **self.project.points(marks.xy),
+            **self.ground_of(table),
+        }
+
+
+def _style(scene: Scene) -> dict[str, Any]:
+    return {
+        "markers": palette.MARKERS,
+        "street": palette.STREET._asdict(),
+        "mainRoad": palette.MAIN_ROAD._asdict(),
+        "zone": palette.ZONE._asdict(),
+        "loads": [key.fill for key in palette.LOADS],
+        "loadBreaks": palette.LOAD_BREAKS,
+        "widths": scene.width_range,
+        "power": palette.FLOW_POWER,
+        "topFlow": scene.top_flow,
+        "flowLegend": [
+            {"title": title, "keys": [key._asdict() for key in keys]}
+            for title, keys in scene.flow_legend
+        ],
+    }
+
+
+def _stories(shading: Shading) -> dict[str, list[str]]:
+    """A heading and a sentence for each area or pocket."""
+    table, is_area = shading.table, shading.layer == "areas"
+    behind = texts(table, "bottleneck" if is_area else "name")
+    vehicles = cells.worded(table, "vehicles", cells.vehicles)
+    times = cells.worded(table, "minutes", lambda time: f", and at least {duration(time)} to clear")
+    return {
+        "names": [
+            f"{'Area' if is_area else 'Pocket'} {number}"
+            + ", the worst" * (is_area and number == 1)
+            for number in table.index
+        ],
+        "notes": [
+            f"{count or 'Homes'}{' behind ' * bool(road)}{road}{time}."
+            for count, road, time in zip(vehicles, behind, times, strict=True)
+        ],
+    }
+
+
+def _short(values: Array) -> list[float | None]:
+    """Numbers with few digits, since there are millions. What is not finite is null."""
+    known = np.isfinite(values)
+    figures = np.where(known, values, 0)
+    rounded = np.where(figures >= 100, figures.round(1), figures.round(3)).astype(object)
+    rounded[~known] = None
+    return list(rounded)

@@ -1,0 +1,90 @@
+"""The colours and symbols that figures, pages and GIS styles share.
+
+Every ramp runs from light to dark, and every symbol has a shape of its own, so that nothing rests
+on telling hues apart.
+"""
+
+from typing import NamedTuple
+
+INK = "#1d2530"
+MUTED = "#5a6472"
+GROUND = "#fbfaf7"
+RED = "#c4261d"
+GREEN = "#00705a"
+WHITE = "#ffffff"
+
+
+class Key(NamedTuple):
+    """A line of a legend, and the way to draw what it stands for. Sizes are in points."""
+
+    text: str
+    shape: str  # "line", "dashes", "patch", or one of MARKERS
+    fill: str
+    size: float = 8
+    edge: str = WHITE
+
+
+def _turned(*corners: tuple[float, float]) -> list[tuple[float, float]]:
+    """An outline with fourfold symmetry, from one quarter of it."""
+    quarter, outline = list(corners), []
+    for _ in range(4):
+        outline += quarter
+        quarter = [(-y, x) for x, y in quarter]
+    return outline
+
+
+# Outlines about one unit across, with y up. A circle has no corners.
+MARKERS = {
+    "circle": [],
+    "diamond": _turned((0.65, 0)),
+    "square": _turned((0.46, 0.46)),
+    "triangle": [(0, 0.66), (-0.62, -0.44), (0.62, -0.44)],
+    "house": [(0, 0.62), (-0.55, 0.1), (-0.55, -0.5), (0.55, -0.5), (0.55, 0.1)],
+    "cross": _turned((0.26, 0), (0.58, 0.32), (0.32, 0.58)),
+    "plus": _turned((0.6, -0.21), (0.6, 0.21), (0.21, 0.21)),
+    "bar": [(-0.7, -0.3), (0.7, -0.3), (0.7, 0.3), (-0.7, 0.3)],
+}
+
+MAIN_ROAD = Key("Main road", "line", "#b4b8bd", 0.9)
+STREET = Key("Street", "line", "#c9ccd0", 0.4)
+ZONE = Key("Evacuation zone", "dashes", "#3c4654", 1.0)
+
+LOAD_BREAKS = (0.5, 0.9)
+LOADS = (
+    Key("Under 50%", "line", "#5f9dd1", 3),
+    Key("50 to 90%", "line", "#285dab", 3),
+    Key("90% or more", "line", "#2e145f", 3),
+)
+WIDEST_FLOW, THINNEST_FLOW = 4.6, 0.4
+FLOW_POWER = 0.75  # of flow, that width follows; at 1 most streets would vanish
+
+AREA_RAMP = ("#fffce8", "#fdf3bd", "#fde1b4", "#f8ccb0")
+DOT_RAMP = ("#fed976", "#feb24c", "#f58231", "#cc4c02", "#7f2704")
+POCKET = Key("One way out", "patch", "#f2c6dc", edge="#a8407c")
+WAYS_OUT = (
+    Key("No way out", "cross", INK, 7),
+    Key("One way out", "circle", "#a8407c", 2.6, "none"),
+    Key("Two or more", "circle", "#7fb2d9", 2.6, "none"),
+)
+
+JUNCTION = Key("Bottleneck junction", "diamond", RED, 9)
+ROAD = Key("Bottleneck road", "circle", RED, 8.5)
+LESSER = Key("Bottleneck of a quicker area", "circle", WHITE, 4.6, RED)
+CHOKE_POINT = Key("The only way out", "diamond", "#6e1249", 6)
+EXIT = Key("Exit", "triangle", GREEN, 9.5)
+UNUSED_EXIT = Key("Exit, not used", "triangle", WHITE, 6, GREEN)
+SHELTER = Key("Shelter", "house", GREEN, 10)
+DOUBTFUL_EXIT = Key("Cut road, not counted as an exit", "square", WHITE, 5, MUTED)
+STRANDED = Key("Stranded", "cross", INK, 8)
+TRAPPED = Key("Trapped by a closure", "cross", "#8c2d04", 8)
+CLOSURE = Key("Road closed", "bar", INK, 9)
+SOURCE = Key("Source", "square", "#e08a00", 8)
+SINK = Key("Sink", "triangle", GREEN, 9.5)
+REMEDY = Key("Remedy", "plus", "#0072b2", 10)
+CRITICAL = Key("Critical road or junction", "square", "#a8407c", 7)
+
+CURVES = {
+    "ready": Key("Ready to leave", "dashes", "#8a929c", 1.3),
+    "optimal": Key("Safe, with perfect traffic management", "line", "#2f66b0", 2),
+    "nearest": Key("Safe, with each driver taking the nearest exit", "line", "#e07b00", 2),
+}

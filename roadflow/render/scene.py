@@ -1,0 +1,197 @@
+"""What a map of a report shows, before any choice of paper or screen."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from roadflow.render import cells, palette
+from roadflow.render.cells import Array, Floats, numbers, texts
+from roadflow.render.marks import Marks, all_marks, has_shape
+from roadflow.render.palette import Key
+from roadflow.render.report import Report
+
+_MAIN_ROADS = ("motorway", "trunk", "primary", "secondary")
+_LEAST_FRAME = 400.0  # metres
+
+
+@dataclass(frozen=True, eq=False)
+class Shading:
+    """A layer coloured by class. `classes` indexes `keys`, and is -1 for what is not drawn."""
+
+    layer: str
+    title: str
+    table: gpd.GeoDataFrame
+    classes: Array
+    keys: list[Key]
+    optional: bool = False
+
+    def parts(self) -> Iterator[tuple[Key, Array]]:
+        """Each key that is in use, and its rows."""
+        drawn = has_shape(self.table)
+        for number, key in enumerate(self.keys):
+            if len(rows := np.flatnonzero(drawn & (self.classes == number))):
+                yield key, rows
+
+
+class Scene:
+    """Coordinates are in the CRS of the report's tables."""
+
+    def __init__(self, report: Report) -> None:
+        self.report = report
+        self.layer = cache(self._layer)
+        self._straddles = False
+        edges = self._layer("edges")
+        if edges.crs is not None and edges.crs.is_geographic and len(edges):
+            self._straddles = bool(np.ptp(edges.total_bounds[::2]) > 180)
+        self.edges = self._joined_up(edges)
+        self.crs = self.edges.crs
+        self.flow = numbers(self.edges, "flow", missing=0)
+        self.top_flow = float(self.flow.max(initial=0))
+
+    def _layer(self, name: str) -> gpd.GeoDataFrame:
+        """A layer, which is empty if the report lacks it."""
+        if name not in self.report.layers:
+            return gpd.GeoDataFrame(geometry=[])
+        return self._joined_up(self.report.layers[name]())
+
+    def _joined_up(self, table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        """Longitudes run on past 180 where a town lies on both sides of it."""
+        if not (self._straddles and isinstance(table, gpd.GeoDataFrame)):
+            return table
+        moved = shapely.transform(table.geometry.array, lambda xy: xy + (xy < 0) * (360, 0))
+        return table.set_geometry(np.asarray(moved), crs=table.crs)
+
+    @cached_property
+    def lines(self) -> Array:
+        """The edges' shapes."""
+        return np.asarray(self.edges.geometry.array)
+
+    @cached_property
+    def is_main(self) -> Array:
+        """Which edges are main roads."""
+        codes, kinds = pd.factorize(np.array(texts(self.edges, "highway"), object))
+        return np.array([kind.startswith(_MAIN_ROADS) for kind in kinds], np.bool_)[codes]
+
+    @cached_property
+    def marks(self) -> list[Marks]:
+        """The places to point out."""
+        return all_marks(self.layer, self.report.kind)
+
+    @cached_property
+    def shadings(self) -> list[Shading]:
+        """The coloured ground and dots, the lowest first."""
+        areas, origins, pockets = map(self.layer, ("areas", "origins", "pockets"))
+        found = [_by_minutes("areas", "Least time to clear", areas, palette.AREA_RAMP)]
+        one_class, aside = np.zeros(len(pockets), np.int64), self.report.kind != "egress"
+        found.append(Shading("pockets", "Pockets", pockets, one_class, [palette.POCKET], aside))
+        if "ways_out" in origins:
+            ways = numbers(origins, "ways_out", missing=-1).astype(np.int64)
+            found.append(Shading("origins", "Homes", origins, ways, list(palette.WAYS_OUT)))
+        elif areas.empty:
+            found.append(_by_minutes("origins", "Last vehicle safe", origins, palette.DOT_RAMP))
+        return [shading for shading in found if any(shading.parts())]
+
+    def width(self, flow: Floats) -> Floats:
+        """The width of a flow, in points."""
+        thinnest, widest = self.width_range
+        return thinnest + (widest - thinnest) * (flow / (self.top_flow or 1)) ** palette.FLOW_POWER
+
+    @cached_property
+    def width_range(self) -> tuple[float, float]:
+        """A city's streets would run together at the widths that suit a town's."""
+        used = np.count_nonzero(self.flow)
+        thinning = np.interp(used, (3_000, 10_000, 60_000), (1, 0.7, 0.45)).item()
+        return palette.THINNEST_FLOW * thinning, palette.WIDEST_FLOW * thinning**0.5
+
+    @cached_property
+    def flow_legend(self) -> list[tuple[str, list[Key]]]:
+        """What widths and colours of flows mean, if there are any."""
+        if not self.top_flow:
+            return []
+        power = 10 ** math.floor(math.log10(self.top_flow))
+        top = self.top_flow // power * power
+        samples = [n for n in (top / 20, top / 4, top) if n >= 1 or n == top]
+        samples = [float(f"{sample:.1g}") for sample in samples]
+        widths = zip(samples, self.width(np.array(samples)).tolist(), strict=True)
+        keys = [Key(f"{n:,.10g}", "line", "#7b8796", width) for n, width in widths]
+        peak = "Peak vehicles" if self.report.kind == "timeline" else "Vehicles"
+        return [(f"{peak} an hour", keys), ("Share of capacity used", list(palette.LOADS))]
+
+    @cached_property
+    def frame(self) -> Floats:
+        """West, south, east and north of the zone, its flows and the places that matter."""
+        shapes = [
+            self.lines[self.flow > 0],
+            *(np.asarray(self.layer(name).geometry.array) for name in ("zone", "origins")),
+            *(marks.shapes for marks in self.marks if marks.framed),
+        ]
+        bounds = shapely.bounds(np.concatenate(shapes))
+        if not np.isfinite(bounds).any():
+            bounds = np.vstack([shapely.bounds(self.lines), np.full(4, np.nan)])
+        if not np.isfinite(bounds).any():
+            bounds = np.zeros((1, 4))
+        low, high = np.nanmin(bounds[:, :2], axis=0), np.nanmax(bounds[:, 2:], axis=0)
+        least = _LEAST_FRAME / self.metres_per_unit((low + high) / 2)
+        spare = np.maximum(least - (high - low), 0) / 2
+        return np.concatenate([low - spare, high + spare])
+
+    def metres_per_unit(self, at: Floats) -> Floats:
+        """The ground that one unit of x, and of y, covers at a point."""
+        if self.crs is None or self.crs.geodetic_crs is None:
+            return np.ones(2)
+        step = 1e-4 if self.crs.is_geographic else 10.0
+        points = shapely.points(at + step * np.array([[0, 0], [1, 0], [0, 1]]))
+        degrees = gpd.GeoSeries(points, crs=self.crs).to_crs(self.crs.geodetic_crs)
+        lon, lat = shapely.get_coordinates(degrees).T
+        metres = self.crs.get_geod().inv(lon[[0, 0]], lat[[0, 0]], lon[1:], lat[1:])[2]
+        return np.asarray(metres / step)
+
+    def backdrop(self, reach: float, most: int) -> Array:
+        """Up to `most` edges, a street once, within `reach` frames of the frame."""
+        low, high = self.frame[:2], self.frame[2:]
+        scale = self.metres_per_unit((low + high) / 2)
+        bounds = shapely.bounds(self.lines)
+        gap = np.maximum(low - bounds[:, 2:], bounds[:, :2] - high) * scale
+        away = np.maximum(gap.max(axis=1), 0) / ((high - low) * scale).max()
+        rows = np.flatnonzero(away <= reach)
+        # The two directions of a street have the same box and the same number of points.
+        alike = pd.DataFrame(bounds[rows]).assign(
+            points=shapely.get_num_coordinates(self.lines[rows]),
+            length=shapely.length(self.lines[rows]).astype(np.float32),
+        )
+        rows = rows[~alike.duplicated().to_numpy()]
+        return np.sort(rows[np.lexsort((away[rows], ~self.is_main[rows]))[:most]])
+
+
+def load_class(utilization: Floats) -> Array:
+    """Indexes into `palette.LOADS`."""
+    return np.searchsorted(palette.LOAD_BREAKS, utilization, side="right")
+
+
+def _spread(ramp: tuple[str, ...], count: int) -> list[str]:
+    """Colours as far apart as the ramp allows, ending with its darkest."""
+    return [ramp[round(place)] for place in np.linspace(len(ramp) - 1, 0, count)[::-1]]
+
+
+def _by_minutes(layer: str, title: str, table: gpd.GeoDataFrame, ramp: tuple[str, ...]) -> Shading:
+    minutes = numbers(table, "minutes")
+    known = np.isfinite(minutes)
+    longest = float(minutes[known].max(initial=0))
+    step = cells.round_step(longest, len(ramp))
+    count = max(math.ceil(longest / step), 1)
+    classes = np.ceil(np.where(known, minutes, 0) / step).clip(1, count).astype(np.int64) - 1
+    keys = []
+    for number, colour in enumerate(_spread(ramp, count)):
+        start, end = cells.clock(number * step), cells.clock((number + 1) * step)
+        text = f"{start} to {end}" if number else f"Up to {end}"
+        if layer == "areas":
+            keys.append(Key(text, "patch", colour, edge="#d9b48f"))
+        else:
+            keys.append(Key(text, "circle", colour, 3, "none"))
+    return Shading(layer, title, table, np.where(known, classes, -1), keys)

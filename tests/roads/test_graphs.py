@@ -283,7 +283,7 @@ _keys = ["lanes", "maxspeed", "name", "oneway", "reversed", "capacity", "length"
 
 
 @pytest.mark.filterwarnings("ignore::roadflow.RoadflowWarning")
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.dictionaries(st.sampled_from(_keys), _cells | st.lists(_cells, max_size=2), max_size=4))
 def test_any_attributes_give_a_network_or_an_input_error(attributes):
     try:

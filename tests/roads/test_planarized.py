@@ -3,6 +3,8 @@
 import networkx as nx
 import pytest
 import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 import roadflow as rf
 from tests.planar.test_embedding import DEGENERATE
@@ -10,9 +12,8 @@ from tests.planar.test_embedding import DEGENERATE
 
 def assert_euler(net):
     nodes, edges, faces = net.planarized()
-    graph = nx.Graph(zip(edges["u"], edges["v"], strict=True))
-    graph.add_nodes_from(nodes.index)
-    assert len(nodes) - len(edges) + len(faces) == 1 + nx.number_connected_components(graph)
+    joined = coo_array(([1] * len(edges), (edges["u"], edges["v"])), shape=(len(nodes),) * 2)
+    assert len(nodes) - len(edges) + len(faces) == 1 + connected_components(joined)[0]
     assert nodes["crossing"].sum() == len(net.crossings)
     assert faces.is_valid.all()
 

@@ -6,35 +6,53 @@ from roadflow.kernels.acyclic import cancel_cycles
 from roadflow.kernels.cost_scaling import refine
 from roadflow.kernels.graph import by_dart, link, reachable, reaching, sum_by, tails
 from roadflow.kernels.shortest_paths import distances_to
+from roadflow.kernels.source_trees import fold, unfold
 from roadflow.kernels.types import UNLIMITED, Amounts, Floats, Graph, Indices, NetFlow, Network
 
 TOLERANCE = 0.02
 """The routes take at most this share more vehicle-minutes than the least possible."""
 
 _MEAN_COST = 2**20
-_FIRST_SLACK = 16 * _MEAN_COST
-_SLACK_DIVISOR = 4
+_FIRST_SLACK = _MEAN_COST // 4
+_SLACK_DIVISOR = 8
 
 
 def shortest_flow(network: Network, seconds: Floats) -> NetFlow:
     """An acyclic flow that carries every supply. There must be one."""
-    graph, total = network.graph, int(network.supply.sum())
-    tail, head, size = tails(graph), graph.head, len(network.limit)
-    along, absorbed = np.zeros_like(network.capacity), np.zeros_like(network.demand)
-    if not total:
-        return NetFlow(along, network.supply, absorbed)
-    limit = np.minimum(network.limit, total)
-    capacity = np.minimum(network.capacity, np.minimum(limit[tail], limit[head]))
-    capacity[(network.demand[tail] >= limit[tail]) | (tail == head)] = 0
-    used = reachable(graph, capacity > 0, network.supply > 0)
-    used &= reaching(graph, capacity > 0, network.demand > 0)
-    darts = np.flatnonzero((capacity > 0) & used[tail] & used[head])
-    sinks = np.flatnonzero(used & (network.demand > 0))
+    graph, nothing = network.graph, np.zeros_like(network.demand)
+    folded = fold(_useful_part(network))
+    flow = NetFlow(np.zeros_like(network.capacity), folded.network.supply.copy(), nothing.copy())
+    in_trees = NetFlow(flow.along.copy(), flow.supplied.copy(), nothing)
+    unfold(folded, in_trees)
+    if flow.supplied.any():
+        _route(folded.network, seconds, flow, float(np.maximum(in_trees.along, 0) @ seconds))
+    along = in_trees.along + flow.along - flow.along[graph.twin]
+    cancel_cycles(graph, along)
+    return NetFlow(along, network.supply, flow.absorbed)
 
-    # Only a junction that could be overloaded is split. The last vertex gathers the sinks.
-    entering = np.bincount(head[darts], capacity[darts], size) + network.supply
-    leaving = np.bincount(tail[darts], capacity[darts], size) + network.demand
-    is_split = used & (np.minimum(entering, leaving) >= limit * (1 - 1e-9)) & (limit < total)
+
+def _useful_part(network: Network) -> Network:
+    """Hold each dart to what its ends leave for it, and close those on no way to a sink."""
+    graph, capacity, limit, supply, demand = network
+    tail, head, limit = tails(graph), graph.head, np.minimum(limit, supply.sum())
+    capacity = np.minimum(capacity, np.minimum(limit[tail], (limit - supply)[head]))
+    capacity[(demand >= limit)[tail] | (tail == head)] = 0
+    used = reachable(graph, capacity > 0, supply > 0) & reaching(graph, capacity > 0, demand > 0)
+    capacity *= used[tail] & used[head]
+    return Network(graph, capacity, limit, supply, np.minimum(demand, limit) * used)
+
+
+def _route(network: Network, seconds: Floats, flow: NetFlow, forced: float) -> None:
+    """Fill in `flow`, with each direction apart. `forced` vehicle-seconds are spent elsewhere."""
+    graph, capacity, limit, supply, demand = network
+    tail, head = tails(graph), graph.head
+    capacity = np.minimum(capacity, (limit - supply)[head])
+    darts, sinks = np.flatnonzero(capacity), np.flatnonzero(demand)
+    streets = np.bincount(head[(capacity | capacity[graph.twin]) > 0], minlength=len(limit))
+    used, streets = (streets > 0) | (demand > 0), streets + (demand > 0)
+
+    # With three streets, one of them carries all the load. The last vertex gathers the sinks.
+    is_split = (streets > 3) & (limit < supply.sum())
     way_out = np.cumsum(used.astype(np.int64) + is_split) - 1
     way_in, safety = way_out - is_split, way_out[-1] + 1
     split, arc = link(
@@ -42,22 +60,19 @@ def shortest_flow(network: Network, seconds: Floats) -> NetFlow:
         np.r_[way_out[tail[darts]], way_out[sinks], way_in[is_split]],
         np.r_[way_in[head[darts]], np.full(len(sinks), safety), way_out[is_split]],
     )
-    room = np.r_[capacity[darts], np.minimum(network.demand, limit)[sinks], limit[is_split]]
-    cost = np.zeros_like(room)
-    cost[: len(darts)] = 1 + seconds[darts] * (
-        _MEAN_COST * len(darts) / (seconds[darts].sum() or 1)
+    room = np.r_[capacity[darts], demand[sinks], limit[is_split]]
+    cost, per_second = np.zeros_like(room), _MEAN_COST * len(darts) / (seconds[darts].sum() or 1)
+    cost[: len(darts)] = 1 + seconds[darts] * per_second
+    excess = sum_by(way_in[used], supply[used], safety + 1)
+    carried = _nearly_cheapest(split, arc, room, cost, excess, forced * per_second)
+    flow.along[darts], flow.absorbed[sinks] = (
+        carried[: len(darts)],
+        carried[len(darts) :][: len(sinks)],
     )
-    supply = sum_by(way_in[used], network.supply[used], safety + 1)
-
-    carried = _nearly_cheapest(split, arc, room, cost, supply)
-    along[darts], absorbed[sinks] = carried[: len(darts)], carried[len(darts) :][: len(sinks)]
-    along -= along[graph.twin]
-    cancel_cycles(graph, along)
-    return NetFlow(along, network.supply, absorbed)
 
 
 def _nearly_cheapest(
-    graph: Graph, arc: Indices, room: Amounts, cost: Amounts, supply: Amounts
+    graph: Graph, arc: Indices, room: Amounts, cost: Amounts, supply: Amounts, forced: float
 ) -> Amounts:
     """Refine until tolls on the full arcs prove the cost to be within the tolerance."""
     tail, head = tails(graph)[arc], graph.head[arc]
@@ -70,10 +85,10 @@ def _nearly_cheapest(
         refine(graph, dart_cost, residual, excess, price, slack)
         carried = room - residual[arc]
         toll = np.maximum(price[tail] - price[head] - cost, 0) * (carried == room)
-        tolled = distances_to(graph, by_dart(graph, arc, cost + toll, UNLIMITED), is_sink)[0]
-        least = max(
-            least, (supply * tolled.astype(float)).sum() - (room * toll.astype(float)).sum()
-        )
-        if (carried * cost.astype(float)).sum() <= least * (1 + TOLERANCE * 0.99) or slack == 1:
+        # Exact prices under the tolls also keep the next round from filling unused streets.
+        price = distances_to(graph, by_dart(graph, arc, cost + toll, UNLIMITED), is_sink)[0]
+        least = max(least, (supply * price.astype(float)).sum() - (room * toll.astype(float)).sum())
+        spent = (carried * cost.astype(float)).sum()
+        if spent + forced <= (least + forced) * (1 + TOLERANCE * 0.99) or slack == 1:
             return np.asarray(carried)
         slack = max(slack // _SLACK_DIVISOR, 1)

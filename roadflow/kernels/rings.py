@@ -6,22 +6,42 @@ from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices, Mask, Net
 
 
 @compiled
+def serve_terminals_first(network: Network) -> None:
+    """Lower the darts at each terminal, in place, to what its own traffic leaves of its limit.
+
+    Some maximum flow lets nothing through a terminal until its own supply or demand is met.
+    """
+    (first, _, twin), capacity, limit, supply, demand = network
+    for vertex in range(len(limit)):
+        own = supply[vertex] + demand[vertex]
+        if own > 0:
+            for dart in range(first[vertex], first[vertex + 1]):
+                passing = twin[dart] if supply[vertex] > 0 else dart
+                capacity[passing] = min(capacity[passing], limit[vertex] - own)
+
+
+@compiled
 def may_be_overloaded(network: Network) -> Mask:
     """The vertices that need a ring once no dart exceeds the limits of its ends.
 
     With at most three neighbours, a terminal's pendant counted, all flow enters or leaves by
-    one dart, whose capacity then keeps the limit.
+    one dart, whose capacity then keeps the limit. A pendant does not count if every dart
+    leaves room for it.
     """
     first, _, twin = network.graph
     needed = np.zeros(len(network.limit), np.bool_)
     for vertex in range(len(needed)):
-        entering, leaving = network.supply[vertex], network.demand[vertex]
-        if first[vertex + 1] - first[vertex] + ((entering | leaving) > 0) < 4:
+        supply, demand = network.supply[vertex], network.demand[vertex]
+        limit = network.limit[vertex]
+        degree = first[vertex + 1] - first[vertex]
+        if degree + ((supply | demand) > 0) < 4:
             continue
+        entering, leaving, widest = supply, demand, 0
         for dart in range(first[vertex], first[vertex + 1]):
-            entering = min(entering + network.capacity[twin[dart]], UNLIMITED)
-            leaving = min(leaving + network.capacity[dart], UNLIMITED)
-        needed[vertex] = min(entering, leaving) > network.limit[vertex]
+            inward, outward = network.capacity[twin[dart]], network.capacity[dart]
+            entering, leaving = min(entering + inward, UNLIMITED), min(leaving + outward, UNLIMITED)
+            widest = max(widest, inward + supply, outward + demand)
+        needed[vertex] = min(entering, leaving) > limit and (degree > 3 or widest > limit)
     return needed
 
 

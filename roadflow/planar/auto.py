@@ -4,20 +4,48 @@ It needs only the order of darts round each vertex. The two streams at a crossin
 from the start, so cycles are cancelled by search and not in the dual.
 """
 
-from roadflow.kernels.acyclic import cancel_cycles, trim_inflow
-from roadflow.kernels.types import Network
+from roadflow.kernels.acyclic import cancel_cycles, loads, trim_inflow
+from roadflow.kernels.augmenting_paths import top_up
+from roadflow.kernels.detours import detour
+from roadflow.kernels.rings import serve_terminals_first
+from roadflow.kernels.types import NetFlow, Network
 from roadflow.planar.extended import extend, restricted_preflow
-from roadflow.planar.repair import Solution, finish
+from roadflow.planar.repair import Solution, describe, remove_excess, value_of
+from roadflow.planar.split import augment
+
+_LOPSIDED = 1.0
 
 
 def solve_auto(network: Network) -> Solution:
-    """Maximum flow by relaxing vertex limits to rings, then repairing."""
+    """Maximum flow in a network from `contract`, whose capacities it may lower."""
+    serve_terminals_first(network)
+    if network.supply.sum() <= _LOPSIDED * network.demand.sum(dtype=float):
+        return _relax_and_repair(network)
+    # Whatever cannot get through is pushed about in vain, so push from the smaller side.
+    graph, capacity, limit, supply, demand = network
+    flow, stats = _relax_and_repair(Network(graph, capacity[graph.twin], limit, demand, supply))
+    return Solution(NetFlow(-flow.along, flow.absorbed, flow.supplied), stats)
+
+
+def _relax_and_repair(network: Network) -> Solution:
     extended = extend(network)
-    flow = restricted_preflow(extended)
-    order = cancel_cycles(network.graph, flow.along)
+    flow = _acyclic(network, restricted_preflow(extended))
+    stats = describe(extended, flow)
+    if stats["excess"]:
+        is_maximum = detour(network, flow, loads(network.graph, flow))
+        flow = remove_excess(network, flow)
+        if not is_maximum:
+            flow = augment(network, flow, stats["extended_value"] - value_of(flow), top_up)
+        stats["augmented"] = value_of(flow) - (stats["extended_value"] - stats["excess"])
+        stats["phases"].append(0)
+    return Solution(flow, stats)
+
+
+def _acyclic(network: Network, preflow: NetFlow) -> NetFlow:
+    order = cancel_cycles(network.graph, preflow.along)
     # A source that no flow leaves is not in `order`, and sends nothing.
-    supplied = flow.supplied[order]
-    flow.supplied[:] = 0
-    flow.supplied[order] = supplied
-    trim_inflow(network.graph, flow, order)
-    return finish(extended, flow)
+    supplied = preflow.supplied[order]
+    preflow.supplied[:] = 0
+    preflow.supplied[order] = supplied
+    trim_inflow(network.graph, preflow, order)
+    return preflow

@@ -10,6 +10,7 @@ from roadflow.kernels.acyclic import loads
 from roadflow.kernels.contraction import contract, expand
 from roadflow.kernels.graph import by_dart
 from roadflow.kernels.residual_cut import UNREACHED, label_sides
+from roadflow.kernels.source_trees import fold, unfold
 from roadflow.kernels.types import UNLIMITED, Mask, NetFlow, Network
 from roadflow.planar.auto import solve_auto
 from roadflow.planar.bounded import solve_bounded
@@ -56,7 +57,17 @@ def solve(network: Network, embedding: Planarization, method: str = "auto") -> S
     return Solution(solution.flow, stats)
 
 
-def maximum_flow(network: Network, solver: _Solver = solve_auto) -> Solution:
+def maximum_flow(network: Network) -> Solution:
+    """A maximum flow by the default method."""
+    if not ((network.supply > 0) & (network.supply < UNLIMITED)).any():
+        return solve_contracted(network, solve_auto)
+    folded = fold(network)
+    solution = solve_contracted(folded.network, solve_auto)
+    unfold(folded, solution.flow)
+    return solution
+
+
+def solve_contracted(network: Network, solver: _Solver) -> Solution:
     """Solve the part of `network` that matters, and carry the flow back."""
     contraction = contract(network)
     _check_size(contraction.network, contraction.direct.sum(dtype=np.float64))
@@ -92,8 +103,8 @@ def _solve_on_plane(network: Network, embedding: Planarization, method: str) -> 
         "three_terminal": _on_pendants(solve_three_terminal),
     }[method]
     if not embedding.crossings:
-        return maximum_flow(network, solver)
-    flow, stats = maximum_flow(_planarized(network, embedding), solver)
+        return solve_contracted(network, solver)
+    flow, stats = solve_contracted(_planarized(network, embedding), solver)
     straight_on = _without_turns(flow, embedding)
     # The plane optimum bounds the true one, so no more can be won back than the turns carried.
     flow, rerouted = repair(network, straight_on)

@@ -50,7 +50,7 @@ def tiles(count):
                     number[u[cut]][:, None] + size * np.array([tile, tile + right + up * across])
                 )
                 rows.append(cut)
-    points, ends = np.concatenate(points) + (500_000, 4_000_000), np.concatenate(ends)
+    points, ends = np.concatenate(points) + np.array([500_000, 4_000_000]), np.concatenate(ends)
     capacity = np.tile(nodes["capacity"][inside], count)
     junctions = {"x": points[:, 0], "y": points[:, 1], "capacity": capacity}
     streets = pd.DataFrame(edges[["name", "highway", "capacity"]]).take(np.concatenate(rows))

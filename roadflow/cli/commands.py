@@ -14,7 +14,7 @@ from roadflow.cli.output import Output
 from roadflow.errors import InputError
 
 _DEMO_FOLDER = Path("roadflow-demo")
-_DEMO_TITLE = "Evacuation of the Coquimbo peninsula, Chile (an illustrative zone)"
+_DEMO_TITLE = "Coquimbo peninsula: an illustrative evacuation"
 
 app = typer.Typer(
     add_completion=False,
@@ -38,8 +38,7 @@ def demo(output: o.Outputs = None, json: o.Json = False, quiet: o.Quiet = False)
         plan._follow("typical", None, None)
         return plan
 
-    maps = [str(_DEMO_FOLDER / f"map.{suffix}") for suffix in ("html", "png", "gpkg")]
-    Output(output or maps, json, quiet, _DEMO_TITLE).deliver(question)
+    Output(output or _demo_maps(), json, quiet, _DEMO_TITLE).deliver(question)
 
 
 @app.command()
@@ -192,6 +191,14 @@ def compare(
             return rf.compare(net, scenarios, executor=executor, cache=kept)
 
     Output(output, json, quiet, title).deliver(question, (roads, overrides, close, reverse))
+
+
+def _demo_maps() -> list[str]:
+    try:
+        _DEMO_FOLDER.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make {_DEMO_FOLDER}: {error.strerror}; give -o FILE") from None
+    return [str(_DEMO_FOLDER / f"map.{suffix}") for suffix in ("html", "png", "gpkg")]
 
 
 @contextmanager

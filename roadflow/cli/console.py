@@ -1,7 +1,9 @@
 """Messages: answers on standard output, and all else on standard error."""
 
 import logging
+import shutil
 import sys
+import textwrap
 import time
 import warnings
 from collections.abc import Iterator
@@ -12,6 +14,7 @@ from roadflow._progress import logger
 from roadflow._text import printable
 from roadflow.errors import RoadflowWarning
 
+_WIDEST = 100
 _PATIENCE = 10.0  # seconds for which a log waits, so that bad input gets its one line alone
 
 
@@ -20,6 +23,15 @@ def say(text: str, stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
     encoding = stream.encoding or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def wrapped(text: str) -> str:
+    """Text broken between words to fit a terminal. A pipe gets whole lines."""
+    if not sys.stdout.isatty():
+        return text
+    width = min(shutil.get_terminal_size().columns, _WIDEST)
+    lines = text.split("\n")
+    return "\n".join(textwrap.fill(line, width, subsequent_indent="  ") for line in lines)
 
 
 def complain(message: str, kind: str = "error") -> None:

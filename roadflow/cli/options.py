@@ -10,7 +10,7 @@ _PLACE = "A file, node ids, or LON,LAT. Repeatable."
 _WHERE = "A street name, 'A & B', a node id, U,V,KEY, LON,LAT or a file. Repeatable."
 
 
-def _option(panel: str, metavar: str | None, about: str, *names: str) -> Any:
+def _option(panel: str, metavar: str, about: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=about, rich_help_panel=panel)
 
 
@@ -68,7 +68,7 @@ Overrides = Annotated[list[str] | None, _option("Roads", "FILE", "Counted capaci
 Close = Annotated[list[str] | None, _option("Roads", "WHERE", _WHERE)]
 Reverse = Annotated[list[str] | None, _option("Roads", "WHERE", "Contraflow; as for --close.")]
 
-Timeline = Annotated[bool, _option("Over time", None, "Work out the 90% and 100% times.")]
+Timeline = Annotated[bool, _option("Over time", " ", "Work out the 90% and 100% times.")]
 Departures = Annotated[
     str, _option("Over time", "CURVE", "instant, urgent, typical, or a file of minutes and shares.")
 ]
@@ -83,11 +83,11 @@ Step = Annotated[
     float | None, _option("Over time", "SECONDS", "By default 60, or longer for a large city.")
 ]
 
-Remedies = Annotated[bool, _option("Output", None, "Rank what would help.", "--remedies")]
+Remedies = Annotated[bool, _option("Output", " ", "Rank what would help.", "--remedies")]
 CriticalRoads = Annotated[
-    bool, _option("Output", None, "Rank the roads whose loss hurts most.", "--critical-roads")
+    bool, _option("Output", " ", "Rank the roads whose loss hurts most.", "--critical-roads")
 ]
-Verify = Annotated[bool, _option("Output", None, "Prove the answer independently.", "--verify")]
+Verify = Annotated[bool, _option("Output", " ", "Prove the answer independently.", "--verify")]
 Outputs = Annotated[
     list[str] | None,
     _option(
@@ -101,8 +101,8 @@ Outputs = Annotated[
 Layer = Annotated[str | None, _option("Output", "NAME", "The one table for GIS files and CSV.")]
 Title = Annotated[str | None, _option("Output", "TEXT", "The heading of pages and figures.")]
 Tiles = Annotated[str | None, _option("Output", "URL", "A background map for the page.")]
-Json = Annotated[bool, _option("Output", None, "Print JSON in place of words.", "--json")]
-Quiet = Annotated[bool, _option("Output", None, "Show no progress.", "--quiet", "-q")]
+Json = Annotated[bool, _option("Output", " ", "Print JSON in place of words.", "--json")]
+Quiet = Annotated[bool, _option("Output", " ", "Show no progress.", "--quiet", "-q")]
 
 Scenarios = Annotated[str, typer.Argument(metavar="SCENARIOS", help="A TOML file of scenarios.")]
 Scheduler = Annotated[

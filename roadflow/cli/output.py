@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from roadflow._progress import announce
 from roadflow._text import printable
-from roadflow.cli.console import complain, say, working
+from roadflow.cli.console import complain, say, working, wrapped
 from roadflow.errors import InputError
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class Output:
                 self._save(result)
         except InputError:
             if result is not None and not self.as_json:
-                say(self._words(result))
+                say(wrapped(self._words(result)))
             raise
         self._print(result, list(dict.fromkeys(str(warning.message) for warning in caught)))
 
@@ -84,4 +84,4 @@ class Output:
             return
         lines = ["Verified by an independent check."] * self.verify
         lines += [f"Wrote {printable(file)}" for file in files]
-        say("\n".join([words, *[""] * bool(lines), *lines]))
+        say("\n".join([wrapped(words), *[""] * bool(lines), *lines]))

@@ -50,9 +50,10 @@ def grade_loose_ends(survey: Survey, extract: Extract, refs: Array) -> Array:
     fast = _degree(survey, highway <= TRUNK_LINK) > 0
     deep = [shapely.contains_xy(hull.buffer(-rim), *xy.T) for rim in (_FAST_RIM, _RIM)]
     at_rim = loose & through & ~np.where(fast, *deep) & (grade == UNCUT)
-    # One such end is as likely a beach; and cuts that the file does mark show where it stops.
-    unmarked = not (grade == CERTAIN).any() and not (survey.nodes["cut"] == CERTAIN).any()
-    grade[at_rim] = INFERRED if unmarked and np.count_nonzero(at_rim) > 1 else DOUBTFUL
+    if (grade == CERTAIN).any() or (survey.nodes["cut"] == CERTAIN).any():
+        grade[at_rim] = DOUBTFUL  # the cuts that the file marks show where it stops
+    elif np.count_nonzero(at_rim) > 1:  # one such end is as likely an island's road to a beach
+        grade[at_rim] = INFERRED
     return grade
 
 

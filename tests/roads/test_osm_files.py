@@ -114,13 +114,27 @@ def test_a_through_road_that_ends_beyond_every_box_is_cut(market, from_bytes):
     assert cuts(from_bytes(market.xml(first + second))) == [market[0, 2600]]
 
 
-def test_bounds_that_most_of_the_roads_lie_beyond_mark_no_cut(town, from_bytes):
+@pytest.fixture
+def grid(town):
     steps = range(0, 4001, 500)
     for at in steps:
         town.way(*((at, y) for y in steps))
         town.way(*((x, at) for x in steps))
-    town.way((2000, 2000), (2200, 2200), highway="tertiary")
-    assert cuts(from_bytes(town.xml(bounds(town, 0, 0, 600, 600)))) == []
+    return town
+
+
+def test_one_loose_end_at_the_rim_is_no_way_out_but_several_are(grid, tmp_path):
+    grid.way((0, 2000), (-900, 2000), highway="tertiary")
+    assert grid.load(tmp_path).nodes["data_edge"].isna().all()
+    grid.way((4000, 2000), (4900, 2000), highway="tertiary")
+    grid.way((2000, 2000), (2200, 2200), highway="tertiary")
+    ends = grid.load(tmp_path).nodes["data_edge"].dropna().to_dict()
+    assert ends == {grid[-900, 2000]: "inferred", grid[4900, 2000]: "inferred"}
+
+
+def test_bounds_that_most_of_the_roads_lie_beyond_mark_no_cut(grid, from_bytes):
+    grid.way((2000, 2000), (2200, 2200), highway="tertiary")
+    assert cuts(from_bytes(grid.xml(bounds(grid, 0, 0, 600, 600)))) == []
 
 
 @pytest.mark.parametrize("name", ["roads.osm", "roads.osm.pbf", "roads.json"])

@@ -10,6 +10,7 @@ sends all that the tree can carry. Whatever can reach a cell can wait for it, so
 vertex, the latest layer reached, stands for all its cells up to there.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -19,19 +20,19 @@ from roadflow.kernels.types import UNLIMITED, Amounts, Array, Indices, compiled
 NEVER = 2**30
 """A layer later than any other."""
 
-BRANCH = np.dtype(
+_BRANCH = np.dtype(
     [(name, np.int32) for name in ("vertex", "layer", "parent", "arc", "gate", "next")]
-    + [(name, np.int64) for name in ("capacity", "budget", "amount")]
+    + [(name, np.int64) for name in ("capacity", "budget", "supply", "amount")],
+    align=True,
 )
 """A cell of the tree, with the residual arc to its parent's vertex.
 
-Its gate is the narrowest branch between it and the sink, and a gate's budget is the capacity for
-which no supply has been found yet.
+Its gate is the narrowest branch on its way to the sink. A gate's budget is the capacity for which no
+supply has been found yet.
 """
 
-_WAIT = NEVER  # as a branch's arc: less stock waits from the parent's layer to its own
-_AGES, _WIDTHS = 64, 12
-BUCKETS = _AGES * _WIDTHS
+_AGES = 256  # older cells than this are searched in any order
+_THINNER = 8
 
 
 class Expansion(NamedTuple):
@@ -47,161 +48,170 @@ class Expansion(NamedTuple):
     sinks: Indices
 
 
-class Search(NamedTuple):
+class Search:
     """What is kept from layer to layer, and space to work in."""
 
-    dead: Indices  # by vertex: no supply will ever reach its cells up to this layer
-    label: Indices  # by vertex; equal to `dead` between rounds
-    used: Indices  # by arc: it has no flow after this layer
-    tree: Array  # of BRANCH
-    order: Indices  # the branches that were accepted, each after its parent
-    ends: Indices  # the first and last branch in each of the BUCKETS
+    def __init__(self, net: Expansion) -> None:
+        size, arcs = len(net.room), len(net.lag)
+        self._net = net
+        self.effort = 0  # the branches grown so far
+        self._wide = max(int(np.median(net.capacity)) // 4, 1) if arcs else 1
+        self._limited = net.sinks[net.room[net.sinks] < UNLIMITED]
+        self._dead = np.full(size, -1, np.int32)  # no supply will ever reach cells up to this layer
+        self._used = np.full(arcs, -1, np.int32)  # there is no flow after this layer
+        self._ends = np.empty(2 * _AGES, np.int32)  # the first and last branch of each age
+        self._tree, self._order = np.empty(size + arcs, _BRANCH), np.empty(size + arcs, np.int32)
 
+    def fill(self, flow: Amounts, stock: Amounts, top: int) -> Iterator[Indices]:
+        """Make the flow maximum up to layer `top`.
 
-@compiled
-def fill_layer(
-    net: Expansion, search: Search, flow: Amounts, stock: Amounts, top: int, wide: int
-) -> bool:
-    """Make the flow maximum up to layer `top`. False means that it needs a larger tree.
+        Thin arcs are left until the wide are full, or much supply would trickle through one of
+        them in each round. Before it goes on to thinner arcs it yields the labels, which are a
+        cut, and the caller may leave it at that.
+        """
+        net, least, has_failed = self._net, self._wide, False
+        while True:
+            label, tree, order = self._dead.copy(), self._tree, self._order
+            count, found, passed_over = _grow(
+                net, flow, stock, top, least, label, self._used, tree, order, self._ends
+            )
+            self.effort += count
+            if found:
+                _send(net.lag, flow, stock, top, self._used, tree, order, count)
+                has_failed = False
+                if self._holds_full_sink(self._dead, stock[top]):
+                    self._dead[:] = -1
+            elif passed_over < 0:
+                self._tree, self._order = np.tile(tree, 2), np.tile(order, 2)
+            elif passed_over > 0:
+                yield label
+                least = 1 if has_failed else max(min(least // _THINNER, passed_over), 1)
+                has_failed = True
+            else:
+                if not self._holds_full_sink(label, stock[top]):
+                    self._dead = label
+                return
 
-    Paths of capacity `wide` or more count as equally good.
-    """
-    dead, label, tree, order = search.dead, search.label, search.tree, search.order
-    while True:
-        count, found, complete = _grow(net, search, flow, stock, top, wide)
-        settled = complete and not found
-        for sink in net.sinks:
-            # A later arrival at a full sink can free an earlier one, which revives its past.
-            if label[sink] >= 0 and stock[top, sink] == net.room[sink]:
-                settled = False
-        for at in range(count):
-            vertex = tree[order[at]]["vertex"]
-            if settled:
-                dead[vertex] = label[vertex]
-            label[vertex] = dead[vertex]
-        if not found:
-            return complete
-        _send(net, search, flow, stock, top, count)
-        for sink in net.sinks:
-            if dead[sink] >= 0 and stock[top, sink] == net.room[sink]:
-                for vertex in range(len(dead)):
-                    dead[vertex] = label[vertex] = -1
+    def _holds_full_sink(self, label: Indices, stock: Amounts) -> bool:
+        """A later arrival at a full sink can free an earlier one, which revives its past."""
+        sinks = self._limited
+        return len(sinks) > 0 and bool(
+            (label[sinks][stock[sinks] == self._net.room[sinks]] >= 0).any()
+        )
 
 
 @compiled
 def _grow(
-    net: Expansion, search: Search, flow: Amounts, stock: Amounts, top: int, wide: int
-) -> tuple[int, bool, bool]:
-    """Grow the tree. Give its size, whether it holds supply, and whether there was space.
+    net: Expansion,
+    flow: Amounts,
+    stock: Amounts,
+    top: int,
+    least: int,
+    label: Indices,
+    used: Indices,
+    tree: Array,
+    order: Indices,
+    ends: Indices,
+) -> tuple[int, bool, int]:
+    """Grow the tree along arcs with `least` or more to spare, and list its branches in `order`.
 
-    Wide paths go first, or much supply would trickle through one thin arc in each round. Among
-    them late cells go first, which keeps detours short and labels final.
+    Give their number, whether they hold supply, and the widest arc passed over, or -1 if space ran
+    out. Late cells go first, which keeps detours short and labels final.
     """
     first, other, arcs, capacity, lag, last, room, sinks = net
-    _, label, used, tree, order, ends = search
-    for bucket in range(BUCKETS):
-        ends[2 * bucket] = -1
-    size = queued = popped = count = bucket = 0
+    for age in range(_AGES):
+        ends[2 * age] = -1
+    size = queued = popped = count = age = passed_over = 0
     found = False
     for sink in sinks:
         if stock[top, sink] < room[sink]:
-            root = tree[size]
-            root["vertex"], root["layer"], root["parent"], root["arc"] = sink, top, -1, _WAIT
-            root["capacity"] = room[sink] - stock[top, sink]
+            new = tree[size]
+            new["vertex"], new["layer"], new["parent"] = sink, top, -1
+            new["capacity"] = room[sink] - stock[top, sink]
             size += 1
     while popped < size:
         while queued < size:
-            new = tree[queued]
-            gate = tree[new["parent"]]["gate"] if new["parent"] >= 0 else -1
-            if gate < 0 or new["capacity"] < tree[gate]["capacity"]:
-                gate = queued
-            new["gate"], new["budget"], new["next"] = gate, new["capacity"], -1
-            key, width = min(top - new["layer"], _AGES - 1), tree[gate]["capacity"]
-            while width < wide and key < BUCKETS - _AGES:
-                key, width = key + _AGES, width * 8
+            tree[queued]["next"], key = -1, min(top - tree[queued]["layer"], _AGES - 1)
             if ends[2 * key] < 0:
                 ends[2 * key] = queued
             else:
                 tree[ends[2 * key + 1]]["next"] = queued
-            ends[2 * key + 1], bucket = queued, min(bucket, key)
+            ends[2 * key + 1], age = queued, min(age, key)
             queued += 1
-        while ends[2 * bucket] < 0:
-            bucket += 1
-        at = ends[2 * bucket]
+        while ends[2 * age] < 0:
+            age += 1
+        at = ends[2 * age]
         branch = tree[at]
-        ends[2 * bucket] = branch["next"]
+        ends[2 * age] = branch["next"]
         popped += 1
-        vertex, layer = branch["vertex"], branch["layer"]
+        vertex, layer, parent = branch["vertex"], branch["layer"], branch["parent"]
         below = label[vertex]
-        # Two branches must not draw on the same stock.
-        is_stale = branch["arc"] == _WAIT and tree[branch["parent"]]["layer"] != below
-        if layer <= below or (is_stale and branch["parent"] >= 0):
+        if layer <= below:
             continue
-        if size + first[vertex + 1] - first[vertex] >= len(tree):
-            return count, found, False
-        supply = stock[top, vertex] if layer == top and room[vertex] == 0 else 0
-        wanted = _spend(tree, branch["gate"], supply)
+        if size + first[vertex + 1] - first[vertex] > len(tree):
+            return count, found, -1
+
+        # Stock that lasts to the top is supply. Other stock leads to later cells.
+        supply, when = UNLIMITED if room[vertex] == 0 else 0, layer
+        while when <= top and supply > 0:
+            supply, when = min(supply, stock[when, vertex]), when + 1
+        while supply == 0 and layer < top and stock[layer, vertex] >= least:
+            branch["capacity"] = min(branch["capacity"], stock[layer, vertex])
+            layer += 1
+        if supply == 0 and layer < top:
+            passed_over = max(passed_over, stock[layer, vertex])
+
+        nearest = tree[parent]["gate"] if parent >= 0 else -1
+        wanted, gate = branch["capacity"], nearest
+        while gate >= 0:
+            wanted, gate = min(wanted, tree[gate]["budget"]), tree[gate]["next"]
         if wanted == 0:
             continue
-        label[vertex], order[count], branch["amount"] = layer, at, supply
+        is_gate = nearest < 0 or branch["capacity"] < tree[nearest]["capacity"]
+        # Out of the queue, a branch's next is the next gate towards the sink.
+        branch["gate"], branch["next"] = at if is_gate else nearest, nearest
+        branch["budget"] = branch["capacity"]
+        branch["supply"] = branch["amount"] = supply
+        label[vertex], order[count] = top if supply > 0 else layer, at
         count += 1
-        found |= supply > 0
+        gate = branch["gate"] if supply > 0 else -1
+        while gate >= 0:
+            tree[gate]["budget"] -= min(supply, wanted)
+            gate, found = tree[gate]["next"], True
         if supply >= wanted:
             continue
 
-        later, least = layer, wanted
-        while later < top and stock[later, vertex] > (0 if later == layer else least >> 3):
-            least = min(least, stock[later, vertex])
-            later += 1
-        if later > layer:
-            new = tree[size]
-            new["vertex"], new["layer"], new["parent"], new["arc"] = vertex, later, at, _WAIT
-            new["capacity"] = least
-            size += 1
         for dart in range(first[vertex], first[vertex + 1]):
-            arc, far = arcs[dart], other[dart]
+            arc, far, spare = arcs[dart], other[dart], 0
             if arc < 0:  # more flow may come in
                 when, floor = min(layer - lag[~arc], last[~arc]), max(label[far], below - lag[~arc])
-                while when > floor and flow[when, ~arc] == capacity[~arc]:
-                    when -= 1
-                if when <= floor:
-                    continue
-                residual = capacity[~arc] - flow[when, ~arc]
             else:  # or less may go out
                 when, floor = min(layer, used[arc]), max(label[far] - lag[arc], below)
-                while when > floor and flow[when, arc] == 0:
-                    when -= 1
-                if when <= floor:
-                    continue
-                residual, when = flow[when, arc], when + lag[arc]
-            new = tree[size]
-            new["vertex"], new["layer"], new["parent"], new["arc"] = far, when, at, arc
-            new["capacity"] = residual
-            size += 1
-    return count, found, True
-
-
-@compiled
-def _spend(tree: Array, nearest: int, supply: int) -> int:
-    """Set `supply` against the gates from `nearest` on, and give what they still wanted before."""
-    wanted, gate = UNLIMITED, nearest
-    while gate >= 0:
-        wanted, parent = min(wanted, tree[gate]["budget"]), tree[gate]["parent"]
-        gate = tree[parent]["gate"] if parent >= 0 else -1
-    gate = nearest if supply > 0 else -1
-    while gate >= 0:
-        tree[gate]["budget"] -= min(supply, wanted)
-        parent = tree[gate]["parent"]
-        gate = tree[parent]["gate"] if parent >= 0 else -1
-    return wanted
+            while when > floor:
+                spare = capacity[~arc] - flow[when, ~arc] if arc < 0 else flow[when, arc]
+                if spare >= least:
+                    break
+                passed_over, when = max(passed_over, spare), when - 1
+            if when > floor:
+                new = tree[size]
+                new["vertex"], new["layer"] = far, when if arc < 0 else when + lag[arc]
+                new["parent"], new["arc"], new["capacity"] = at, arc, spare
+                size += 1
+    return count, found, passed_over
 
 
 @compiled
 def _send(
-    net: Expansion, search: Search, flow: Amounts, stock: Amounts, top: int, count: int
+    lag: Indices,
+    flow: Amounts,
+    stock: Amounts,
+    top: int,
+    used: Indices,
+    tree: Array,
+    order: Indices,
+    count: int,
 ) -> None:
     """Send the tree's maximum flow: add up the offers towards the sinks, then share them out."""
-    tree, order, used = search.tree, search.order, search.used
     for at in range(count - 1, -1, -1):
         branch = tree[order[at]]
         branch["amount"] = min(branch["amount"], branch["capacity"])
@@ -210,30 +220,27 @@ def _send(
     for at in range(count):
         branch = tree[order[at]]
         vertex, layer, arc = branch["vertex"], branch["layer"], branch["arc"]
-        amount = branch["amount"]
         if branch["parent"] < 0:
-            stock[top, vertex] += amount
+            stock[top, vertex] += branch["amount"]
             continue
         parent = tree[branch["parent"]]
-        amount = branch["amount"] = min(amount, parent["amount"])
+        amount = min(branch["amount"], parent["amount"])
+        own = min(amount, branch["supply"])
+        parent["amount"] -= amount
+        branch["amount"] = amount - own
         if amount == 0:
             continue
-        parent["amount"] -= amount
-        if arc == _WAIT:
-            joins = layer
-        elif arc < 0:
-            joins = layer + net.lag[~arc]
+        if arc < 0:
+            joins = layer + lag[~arc]
             flow[layer, ~arc] += amount
             used[~arc] = max(used[~arc], layer)
         else:
-            joins = layer - net.lag[arc]
+            joins = layer - lag[arc]
             flow[joins, arc] -= amount
         for when in range(min(joins, parent["layer"]), max(joins, parent["layer"])):
             stock[when, parent["vertex"]] += amount if joins < parent["layer"] else -amount
-        if layer == top and net.room[vertex] == 0:
-            own = min(amount, stock[top, vertex])
-            stock[top, vertex] -= own
-            branch["amount"] -= own
+        for when in range(layer, top + 1 if own > 0 else layer):
+            stock[when, vertex] -= own
 
 
 @compiled

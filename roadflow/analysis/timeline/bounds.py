@@ -8,8 +8,8 @@ from roadflow.analysis.timeline.problem import Problem
 from roadflow.analysis.timeline.schedule import Schedule
 from roadflow.kernels.types import Amounts, Floats
 
-CLOSE = 0.03  # a share of the time; a schedule this near its bound, or within a step, will do
-_FEW = 0.01  # a share of the trapped, and at least one vehicle, that may be due to rounding
+_CLOSE = 0.03  # a share of the time; a schedule this near its bound, or within a step, will do
+_FEW = 0.01  # a share of the trapped that may be due to rounding
 _SHY = 1 - 1e-9  # keeps the rounding of floats on the safe side
 
 
@@ -21,10 +21,15 @@ class Bounds:
         self._most: dict[float, Amounts] = {}  # by step: the most that is safe after each layer
         self._for_all = max(_on_empty_roads(problem), _at_steady_rates(problem)) * _SHY
 
+    @property
+    def is_solved(self) -> bool:
+        """Whether there is more to go on than the bounds that cost nothing."""
+        return bool(self._most)
+
     def minutes(self, schedule: Schedule) -> float:
         """The least time in which any schedule gets as many out as this one."""
         out = schedule.arrived[-1]
-        bounds = [self._for_all if out == self._problem.supply.sum() else 0.0]
+        bounds = [self._for_all if schedule.is_complete else 0.0]
         # Up to the last layer that is short of them, it cannot be done.
         bounds += [(np.searchsorted(most, out) - 1) * s / 60 for s, most in self._most.items()]
         return float(max(bounds))
@@ -39,7 +44,7 @@ class Bounds:
         """Whether a schedule is proven to be nearly the best."""
         lost = (self._problem.supply.sum() - schedule.arrived[-1]) / self._problem.unit
         bound = self.minutes(schedule)
-        slack = max(CLOSE * bound, self._step / 60) + 1e-6
+        slack = max(_CLOSE * bound, self._step / 60) + 1e-6
         return lost - self.least_lost() <= _FEW * lost and schedule.minutes <= bound + slack
 
     def tighten(self, schedule: Schedule, step: float) -> bool:

@@ -75,6 +75,12 @@ class Grid:
         """The seconds that each arc takes longer than it should."""
         return np.asarray((self.lag.astype(np.int64) * TICKS - self._detour) * (self.step / TICKS))
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether every drive and closure takes or comes after a whole number of steps."""
+        closes = self.in_ticks(self.problem.deadline[np.isfinite(self.problem.deadline)])
+        return not ((self.ticks % TICKS).any() or (closes % TICKS).any())
+
     @cached_property
     def net(self) -> Expansion:
         """The arrays for the kernels."""
@@ -95,10 +101,18 @@ class Grid:
             np.flatnonzero(room).astype(np.int32),
         )
 
-    def ready(self, layer: int) -> Amounts:
+    def ready(self, layer: int | Array) -> Amounts:
         """The supply that may have left each of the problem's origins by the end of a layer."""
         supply, share = self.problem.supply[self.problem.origins], self._share(layer)
         return np.where(share >= 1, supply, np.minimum(share * supply, supply - 1).astype(np.int64))
+
+    def cut(self, label: Indices, top: int) -> float:
+        """The most that can be safe by layer `top`, given any cut: the cells up to each `label`."""
+        net, problem, latest = self.net, self.problem, label.astype(np.int64)
+        layers = np.minimum(latest[problem.head] - net.lag, net.last) - latest[problem.tail]
+        roads = np.maximum(layers, 0) @ net.capacity.astype(float)
+        ready = self.ready(latest[problem.origins]).sum()
+        return float(roads + ready + net.room[latest < top].sum(dtype=float))
 
     def releases(self) -> Iterator[Amounts]:
         """What each origin adds in one layer after another, without end."""
@@ -113,7 +127,7 @@ class Grid:
         """A layer by which everybody is ready."""
         return int((self._begins.max(initial=0) + self._knots[-1]) // TICKS) + 1
 
-    def _share(self, layer: int) -> Floats:
+    def _share(self, layer: int | Array) -> Floats:
         """Traffic is steady within a layer, and in a schedule may never run ahead of the curve."""
         knots, shares = self._knots, self.problem.readiness.curve.shares
         start, end = layer * TICKS - self._begins, (layer + 1) * TICKS - self._begins
@@ -155,6 +169,7 @@ def _phases(problem: Problem, detour: Amounts, traffic: Floats) -> Amounts:
     """Shifts of under a step that leave nothing to round on a spanning tree of the busiest arcs."""
     root = len(problem.node)
     merged = np.where(problem.room > 0, root, np.arange(root))
+    merged[problem.tail[merged[problem.head] == root]] = root  # arrivals keep the sinks' clock
     best = np.lexsort((detour, -traffic))
     ends = np.sort([merged[problem.tail[best]], merged[problem.head[best]]], axis=0)
     _, ranks = np.unique(ends[0] * (root + 1) + ends[1], return_index=True)

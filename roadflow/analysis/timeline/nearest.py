@@ -19,7 +19,7 @@ class _Routes:
         self._closing = set(np.unique(self._closes).tolist())
         self._open = grid.net.room > 0
         # A layer lies further back in real time at vertices further from safety.
-        self._behind = np.maximum(-(-grid.lead // TICKS) - 1, 0)
+        self._behind = grid.lead // TICKS
         self._spreading: list[tuple[int, Indices]] = []
         self._onward = self._fastest(0)
 

@@ -66,6 +66,11 @@ class Problem:
         distance, _ = self.fastest(np.floor(self.seconds * 1e6).astype(np.int64))
         return np.where(distance < UNLIMITED, distance / 60e6, np.inf)
 
+    @property
+    def can_trap(self) -> bool:
+        """Whether a way to safety can be lost, to a closure or a full shelter."""
+        return bool(len(self.closures.table) or np.isfinite(self.room[self.room > 0]).any())
+
     def fastest(self, length: Amounts, goal: Mask | None = None) -> tuple[Amounts, Indices]:
         """The distance to the nearest sink or `goal`, and the graph's dart that leads there."""
         graph, forward = self.linked

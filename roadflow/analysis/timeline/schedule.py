@@ -26,6 +26,7 @@ class Schedule:
     flow: Amounts  # by layer and arc
     unsent: Amounts  # by vertex: supply that stays where it began
     stuck: Amounts  # by vertex: what is still queueing at the end
+    effort: int = 0  # the cells that were searched to find it
 
     @cached_property
     def arriving(self) -> Amounts:
@@ -46,6 +47,11 @@ class Schedule:
     def minutes(self) -> float:
         """When the last arrival ends."""
         return (len(self.arrived) - 1) * self.grid.step / 60
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether everybody with a way out at the start gets out."""
+        return bool(self.arrived[-1] == self.grid.problem.supply.sum())
 
     @property
     def merit(self) -> tuple[int, float, float]:

@@ -11,37 +11,48 @@ from roadflow.analysis.timeline.schedule import Schedule
 from roadflow.analysis.timeline.size import cells, fits
 
 _DIVISIONS = (2, 4, 12, 60)  # of the step
-_CHEAP = 2e7  # cells that may be spent on a finer step
+# What another try may cost, in work and not in seconds, so that every machine gives one answer.
+_MOST_CELLS, _MOST_EFFORT = 2e7, 4e7
+_GROWTH = 1.5  # of the effort, as a power of the number of layers
 
 
 def optimal(problem: Problem, step: float, bounds: Bounds) -> Schedule:
     """The best schedule found. It is close to `bounds` unless the network is too large for that."""
-    best = earliest_arrivals(Grid(problem, step))[0]
-    for finer in _finer_steps(best, step):
-        if bounds.tighten(best, best.grid.step):
+    best = last = earliest_arrivals(Grid(problem, step))[0]
+    for finer in _finer_steps(best, step, _MOST_CELLS):
+        costs_too_much = last.effort * (last.grid.step / finer) ** _GROWTH > _MOST_EFFORT
+        if costs_too_much or bounds.tighten(best, last.grid.step):
             break
-        best = _better(best, earliest_arrivals(Grid(problem, finer, traffic=best.traffic))[0])
+        last = earliest_arrivals(Grid(problem, finer, traffic=last.traffic))[0]
+        best = max(best, last, key=lambda schedule: schedule.merit)
+    # Queues that met less rounding must not beat management. On their own grid they cannot.
+    if problem.can_trap:
+        queues = nearest(problem, step)
+        if queues.merit[:2] > best.merit[:2]:
+            return earliest_arrivals(queues.grid)[0]
     return best
 
 
 def nearest(problem: Problem, step: float) -> Schedule:
-    """The queues. Only those who are turned from their first route meet any rounding."""
+    """The queues. Rounding matters only for those who are turned round, or nearly get through."""
     schedule = drive_to_nearest(Grid(problem, step))
-    for finer in (step, *_finer_steps(schedule, step)):
+    tries = [step, *_finer_steps(schedule, step, _MOST_CELLS)]
+    if not (problem.closures.table.empty or schedule.grid.is_exact or schedule.is_complete):
+        finest = min(_finer_steps(schedule, step, _MOST_CELLS / 4), default=step)
+        if finest < step:
+            schedule = drive_to_nearest(Grid(problem, finest, traffic=schedule.traffic))
+            tries = [finer for finer in tries if finer < finest]
+    for finer in tries:
         if _detour_rounding(schedule) <= step:
             break
         schedule = drive_to_nearest(Grid(problem, finer, traffic=schedule.traffic))
     return schedule
 
 
-def _better(one: Schedule, other: Schedule) -> Schedule:
-    return max(one, other, key=lambda schedule: schedule.merit)
-
-
-def _finer_steps(schedule: Schedule, step: float) -> Iterator[float]:
+def _finer_steps(schedule: Schedule, step: float, most_cells: float) -> Iterator[float]:
     problem, minutes = schedule.grid.problem, len(schedule.flow) * step / 60
     for finer in (step / parts for parts in _DIVISIONS):
-        if cells(problem, minutes, finer) <= _CHEAP and fits(problem, 3 * minutes, finer):
+        if cells(problem, minutes, finer) <= most_cells and fits(problem, 3 * minutes, finer):
             yield finer
 
 

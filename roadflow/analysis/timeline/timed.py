@@ -111,6 +111,9 @@ def _from_table(roads: Roads, source: Any, label: str) -> list[Timed]:
 
 
 def _time_column(table: pd.DataFrame, label: str) -> list[Any]:
+    is_result = "minutes" in table and ("capacity_source" in table or "vehicles" in table)
+    if is_result and "minute" not in table:
+        raise InputError(f"{label}: these minutes are a result; add times with .assign(minute=...)")
     if (column := find_column(table, _MINUTES)) is not None:
         if table[column].dtype.kind == "m":
             return list(table[column])

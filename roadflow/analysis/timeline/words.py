@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 ROUTINGS = {"optimal": "with perfect traffic management", "nearest": "with no traffic management"}
 _MEANINGS = {
     "optimal": "Perfect traffic management sends every driver the way that is best for all, and"
-    " knows each closure in advance; no real plan does better.",
+    " knows each closure in advance; no real plan does as well.",
     "nearest": "With no traffic management everybody takes the fastest empty-road route to safety"
     " and queues, turning only when it is closed or its shelter is full.",
 }
@@ -87,6 +87,21 @@ def cautions(timeline: "Timeline") -> list[str]:
     return found
 
 
+def rounding(timeline: "Timeline") -> list[str]:
+    """How far from the best an optimal schedule may be, if it is known not to be close."""
+    bounds, schedule = timeline._bounds, timeline._schedule
+    if timeline.routing != "optimal" or not bounds.is_solved or bounds.is_close(schedule):
+        return []
+    floors = [f"the last arrival at {duration(bounds.minutes(schedule))} or later"]
+    if timeline._outcome.trapped.any():
+        least = max(bounds.least_lost() - timeline._outcome.no_room.sum(), 0)
+        floors.append(f"at least {counted(least, 'vehicle')} trapped")
+    return [
+        f"Rounding to steps errs on the safe side. With perfect management, what is proven is"
+        f" {listing(floors)}; a shorter step narrows the gap."
+    ]
+
+
 def assumptions(*timelines: "Timeline") -> list[str]:
     """What the times rest on."""
     problem, closures = timelines[0]._problem, timelines[0]._problem.closures
@@ -95,8 +110,9 @@ def assumptions(*timelines: "Timeline") -> list[str]:
         rows = closures.table[["name", "minute"]].itertuples(index=False)
         closing = listing(f"{name} at {duration(minute)}" for name, minute in rows)
         found.append(f"Closures: {closing}. A vehicle must be off a road before it closes.")
+    gaps = (sentence for timeline in timelines for sentence in rounding(timeline))
     meanings = (_MEANINGS[timeline.routing] for timeline in timelines)
-    return [*found, *closures.notes, *meanings, _NOT_MODELLED]
+    return [*found, *closures.notes, *gaps, *meanings, _NOT_MODELLED]
 
 
 def _stranded(timeline: "Timeline") -> list[str]:

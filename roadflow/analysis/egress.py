@@ -159,7 +159,7 @@ class Egress(Result):
 
     def _cautions(self) -> list[str]:
         cautions = self._setting.cautions
-        if doubtful := np.count_nonzero(self._setting.exits.doubtful & self._within_reach):
+        if doubtful := int((self._setting.exits.doubtful & self._within_reach).sum()):
             cautions.append(
                 f"{counted(doubtful, 'minor road')} cut by the edge of the data did not count as a"
                 " way out. If one is, give it among the exits."

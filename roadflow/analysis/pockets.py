@@ -1,7 +1,7 @@
 """Who depends on a single road or junction, from the dominators of the ways to safety.
 
-Nodes and darts are both *points*: node ``v`` is point ``v``, and dart ``d`` follows the nodes. An
-origin has two ways out that share no point just when no point lies on all of them (Menger).
+An origin has two ways out that share no road or junction just when none lies on all of them
+(Menger). Roads and junctions are numbered as in `points`.
 """
 
 from typing import NamedTuple
@@ -11,11 +11,11 @@ import numpy as np
 from roadflow.analysis.exits import GIVEN
 from roadflow.analysis.fair_flow import fair_flow
 from roadflow.analysis.least_time import whole_volumes
+from roadflow.analysis.points import shared_points
 from roadflow.analysis.setting import Setting
-from roadflow.kernels.dominators import branches, dominators
-from roadflow.kernels.graph import by_dart, link
+from roadflow.kernels.dominators import branches
 from roadflow.kernels.subgraph import regroup
-from roadflow.kernels.types import Array, Floats, Indices, Network
+from roadflow.kernels.types import Array, Floats, Network
 
 
 class Pockets(NamedTuple):
@@ -30,10 +30,13 @@ class Pockets(NamedTuple):
 def find_pockets(setting: Setting) -> Pockets:
     """Count every node's ways out, and group those with one by the point that they share."""
     size, vehicles = setting.roads.layout.size, setting.demand.vehicles
-    shared, order = _shared_points(setting)
+    is_safe, nothing = setting.exits.room > 0, np.zeros(size, np.int64)
+    # Two routes may end at a place that the user named. An exit found by rule is only a junction.
+    is_terminal = is_safe & (setting.exits.kind >= GIVEN)
+    shared, order = shared_points(setting.roads.network(nothing, nothing), is_safe, is_terminal)
     safety = order[0]
     ways_out = np.select([shared[:size] == safety, shared[:size] >= 0], [2, 1], 0)
-    ways_out[setting.exits.room > 0] = 2
+    ways_out[is_safe] = 2
     is_origin = np.pad(vehicles > 0, (0, len(shared) - size)).astype(np.int64)
     is_origin[:size] *= ways_out == 1
     branch, behind = branches(shared, order, is_origin)
@@ -67,21 +70,6 @@ def drain_minutes(setting: Setting, pockets: Pockets) -> Floats:
     minutes = np.zeros(len(sinks))
     np.maximum.at(minutes, pockets.pocket[inside] - 1, 60 * hours[inside])
     return minutes
-
-
-def _shared_points(setting: Setting) -> tuple[Indices, Indices]:
-    """The next point on all ways out of each point, and the points that have a way, safety first."""
-    layout, rating = setting.roads.layout, setting.roads.rating
-    tail, head, size = layout.tail, layout.graph.head, layout.size
-    passable, is_safe = rating.limit > 0, setting.exits.room > 0
-    darts = np.flatnonzero((rating.capacity > 0) & passable[tail] & passable[head] & ~is_safe[tail])
-    safety, exits = size + len(head), np.flatnonzero(is_safe & passable)
-    # Two routes may end at a place that the user named. An exit found by rule is only a junction.
-    is_terminal = is_safe & (setting.exits.kind >= GIVEN)
-    onward = np.where(is_terminal[head[darts]], safety, head[darts])
-    later = np.r_[np.full(len(exits), safety), onward, size + darts]
-    graph, backward = link(safety + 1, later, np.r_[exits, size + darts, tail[darts]])
-    return dominators(graph, by_dart(graph, backward, np.ones(len(later), np.bool_), 0), safety)
 
 
 def _cut_at_mouths(setting: Setting, pockets: Pockets) -> tuple[Network, Array]:

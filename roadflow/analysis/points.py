@@ -1,12 +1,29 @@
-"""Tables of points: node ``v`` is point ``v``, and dart ``d`` is the node count plus ``d``."""
+"""Junctions and roads as *points*: the nodes keep their numbers, and the darts follow them."""
 
 import geopandas as gpd
 import numpy as np
 
 from roadflow.analysis.traffic import ids
-from roadflow.kernels.types import Array
+from roadflow.kernels.dominators import dominators
+from roadflow.kernels.graph import by_dart, link, tails
+from roadflow.kernels.types import Array, Indices, Mask, Network
 from roadflow.roads import tables
 from roadflow.roads.layout import Layout
+
+
+def shared_points(network: Network, is_safe: Mask, is_terminal: Mask) -> tuple[Indices, Indices]:
+    """The next point on all of each point's ways to safety, or -1; and those that have a way.
+
+    Safety is a point after the darts, and comes first among those. A terminal is never shared.
+    """
+    tail, head, size = tails(network.graph), network.graph.head, len(is_safe)
+    passable = network.limit > 0
+    darts = np.flatnonzero((network.capacity > 0) & (passable & ~is_safe)[tail] & passable[head])
+    safety, exits = size + len(head), np.flatnonzero(is_safe & passable)
+    onward = np.where(is_terminal[head[darts]], safety, head[darts])
+    later = np.r_[np.full(len(exits), safety), onward, size + darts]
+    graph, backward = link(safety + 1, later, np.r_[exits, size + darts, tail[darts]])
+    return dominators(graph, by_dart(graph, backward, np.ones(len(later), np.bool_)), safety)
 
 
 def point_table(layout: Layout, points: Array) -> gpd.GeoDataFrame:
@@ -15,7 +32,7 @@ def point_table(layout: Layout, points: Array) -> gpd.GeoDataFrame:
     darts, nodes = points[is_road] - layout.size, points[~is_road]
     edge, blank = tables.edge_index(layout, darts), [None] * len(nodes)
     columns = {
-        "kind": tables.words(("junction", "road"), np.int8(np.arange(len(points)) < len(darts))),
+        "kind": tables.words(("junction", "road"), np.sort(is_road)[::-1].astype(np.int8)),
         "name": np.array(
             [*map(layout.road_name, darts), *map(layout.junction_name, nodes)], object
         ),

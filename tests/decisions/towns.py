@@ -40,3 +40,11 @@ def seeded_town(seed, side=5):
     homes = rng.sample([node for node in linked if node not in exits], len(linked) // 2)
     vehicles = {node: rng.randint(1, 400) / rng.choice([1, 1, 1 + seed % 3]) for node in homes}
     return town({node: places[node] for node in linked}, streets, limits), vehicles, exits
+
+
+# Hill leads down to a fork, from which two roads go to the exits.
+FORK = (
+    {0: (0, 0), 1: (1, 0), 2: (2, 1), 3: (2, -1)},
+    [(0, 1, 9000, "Hill"), (1, 2, 900, "High Road"), (1, 3, 600, "Low Road")],
+)
+TODAY = rf.Scenario("Today", vehicles={0: 1500}, exits=[2, 3])

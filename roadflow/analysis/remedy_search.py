@@ -1,0 +1,165 @@
+"""A beam search for measures that work together, from each cut to the one that stands behind it.
+
+Only a measure that widens the cut that holds the time can save any. The width that it gains
+bounds what it saves, so those that cannot be among the best are never solved.
+"""
+
+from collections.abc import Collection
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from roadflow._progress import progress
+from roadflow.analysis.clearing import volumes_of
+from roadflow.analysis.least_time import Volumes, hours_through, least_time, most_sheltered
+from roadflow.analysis.measures import Measure, Measures
+from roadflow.analysis.setting import Setting
+from roadflow.kernels.graph import reachable
+from roadflow.planar.solve import Cut
+from roadflow.roads.state import Roads
+
+Bundle: TypeAlias = frozenset[Measure]
+
+SAME_MINUTES = 1e-5  # less than this is rounding
+_SAME_VEHICLES = 1e-2
+# Lanes would crowd out what can be done on the day, so that is searched on its own as well.
+_TOOLKITS = (("officer",), ("officer", "contraflow"), ("officer", "contraflow", "lane"))
+_BEAM, _BEAM_DEPTH = 3, 3
+_MOST_CHILDREN = 8  # of a bundle; every single measure is considered
+_MOST_MEASURES = 12
+_STALLED = 0.01  # of the time: a measure that saves less has met a cut that is about equal
+
+
+class Trial(NamedTuple):
+    """The solution on some roads."""
+
+    minutes: float
+    safe: float  # the vehicles that reach safety
+    cut: Cut | None
+
+
+def solve(setting: Setting, roads: Roads, known: Cut | None = None) -> Trial:
+    """The least time on changed roads, starting from the time through a `known` cut."""
+    volumes = volumes_of(replace(setting, roads=roads))
+    network, moving = volumes.network, most_sheltered(volumes.network)
+    safe = moving / volumes.unit + float(volumes.safe.sum())
+    if not moving:
+        return Trial(0.0 if safe else np.inf, safe, None)
+    is_cut = known is not None and (
+        known.darts(network).any() or network.limit[known.vertices()].any()
+    )
+    found = least_time(
+        volumes, hours_through(network, known, moving) if known and is_cut else Fraction(0)
+    )
+    cut = found.cut or known
+    return Trial(
+        60 * float(found.hours) / volumes.unit, safe, cut and _with_traps(roads, volumes, cut)
+    )
+
+
+def _with_traps(roads: Roads, volumes: Volumes, cut: Cut) -> Cut:
+    """Add the dead ends that lie off the cut's side, as contraflow may make a way out of one."""
+    graph, is_open = roads.layout.graph, roads.rating.capacity > 0
+    into_trap = (is_open | is_open[graph.twin]) & (volumes.cut_off & (roads.rating.limit > 0))[
+        graph.head
+    ]
+    traps = reachable(graph, into_trap, cut.left) & volumes.cut_off
+    return Cut(cut.entered | traps, cut.left | traps)
+
+
+class Search:
+    """Bundles of measures, each solved once."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting, self.measures = setting, Measures(setting.roads)
+        self.base = solve(setting, setting.roads)
+        self._trials: dict[Bundle, Trial] = {frozenset(): self.base}
+        self._widths: dict[tuple[Bundle, Bundle], float] = {}
+
+    def saving(self, bundle: Bundle) -> float:
+        """The minutes saved. Stranding somebody also shortens the time, and counts as no saving."""
+        trial = self._trial(bundle)
+        saved = self.base.minutes - trial.minutes
+        return saved if saved > SAME_MINUTES and self.keeps_everybody(trial) else 0.0
+
+    def keeps_everybody(self, trial: Trial) -> bool:
+        """Whether as many reach safety as before."""
+        return trial.safe > self.base.safe - _SAME_VEHICLES
+
+    def explore(self, singles: int | None) -> list[Bundle]:
+        """The bundles that save time. The best `singles` single measures are among them."""
+        with progress("Trying remedies") as update:
+            for done, kinds in enumerate(_TOOLKITS):
+                beam: list[Bundle] = [frozenset()]
+                for size in range(_MOST_MEASURES):
+                    beam = self._next_beam(beam, kinds, _BEAM if size else singles)
+                    update(
+                        (done + min(size + 1, _BEAM_DEPTH + 1) / (_BEAM_DEPTH + 1)) / len(_TOOLKITS)
+                    )
+        return [bundle for bundle in self._trials if self.saving(bundle)]
+
+    def essential(self, bundle: Bundle) -> Bundle:
+        """Without the measures that add next to nothing."""
+        enough = self.saving(bundle) * (1 - _STALLED)
+        for measure in sorted(bundle, key=lambda m: (m.kind != "lane", m.kind, str(m.place))):
+            if len(bundle) > 1 and self.saving(bundle - {measure}) >= enough:
+                bundle -= {measure}
+        return bundle
+
+    def _next_beam(
+        self, beam: list[Bundle], kinds: Collection[str], keep: int | None
+    ) -> list[Bundle]:
+        """The best bundles with one more measure. Past the beam's depth, only one that stalled."""
+        gains: dict[Bundle, float] = {}
+        for parent in beam:
+            for child in self._children(parent, kinds, keep):
+                gains[child] = self._trial(parent).minutes - self._trial(child).minutes
+        ranked = sorted(gains, key=lambda child: -round(self.saving(child) / SAME_MINUTES))
+        if ranked and len(ranked[0]) >= _BEAM_DEPTH:
+            return [child for child in ranked[:1] if gains[child] < _STALLED * self.base.minutes]
+        return ranked[:_BEAM]
+
+    def _children(self, parent: Bundle, kinds: Collection[str], keep: int | None) -> list[Bundle]:
+        """The bundles with one more measure that could be among the `keep` best, solved."""
+        minutes, _, cut = self._trial(parent)
+        if cut is None:
+            return []
+        options = [
+            parent | {measure}
+            for measure in self.measures.at_cut(cut)
+            if measure.kind in kinds and not any(self.measures.clash(measure, m) for m in parent)
+        ]
+        width = self._width(parent, parent)
+        wider = [child for child in options if self._width(parent, child) > width]
+        wider.sort(key=lambda child: -self._width(parent, child))
+        children: list[Bundle] = []
+        times: list[float] = []
+        for child in wider[:_MOST_CHILDREN] if parent else wider:
+            at_best = minutes * width / self._width(parent, child)
+            if keep is not None and sum(time < at_best for time in times) >= max(keep, _BEAM):
+                break
+            if self.keeps_everybody(trial := self._trial(child, cut)):
+                children.append(child)
+                times.append(trial.minutes)
+        return children
+
+    def _width(self, parent: Bundle, bundle: Bundle) -> float:
+        """The capacity that the cut of `parent` would have with `bundle`."""
+        if (parent, bundle) not in self._widths:
+            cut, roads = self._trial(parent).cut, self._roads(bundle)
+            assert cut is not None
+            head, rating = roads.layout.graph.head, roads.rating
+            across = cut.left[roads.layout.tail] & ~cut.entered[head] & (rating.limit > 0)[head]
+            parts = np.r_[rating.capacity[across], rating.limit[cut.vertices()]]
+            self._widths[parent, bundle] = float(parts.sum(dtype=np.float64))
+        return self._widths[parent, bundle]
+
+    def _roads(self, bundle: Bundle) -> Roads:
+        return self.measures.applied(bundle, self.measures.lanes(bundle))
+
+    def _trial(self, bundle: Bundle, known: Cut | None = None) -> Trial:
+        if bundle not in self._trials:
+            self._trials[bundle] = solve(self.setting, self._roads(bundle), known)
+        return self._trials[bundle]

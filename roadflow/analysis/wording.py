@@ -31,6 +31,6 @@ def assumed_share(bottlenecks: pd.DataFrame) -> str:
 
 def about_roads(roads: Roads) -> list[str]:
     """What was changed in the roads, and what their source lacked."""
-    edits = [f"Changes to the roads: {'; '.join(edit.label for edit in roads.edits)}."]
+    edits = [f"Changes to the roads: {'; '.join(roads.edit_labels)}."]
     notes = [f"{note.rstrip('.')}." for note in roads.layout.survey.notes]
     return edits * bool(roads.edits) + notes

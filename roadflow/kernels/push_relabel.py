@@ -28,10 +28,10 @@ def push_preflow(graph: Graph, residual: Amounts, excess: Amounts) -> None:
     twin = graph.twin.view(np.uint32)
     size = len(excess)
     # A label never exceeds the distance to a deficit; `size` means that there is no way to one.
-    label = np.empty(size, np.uint32)
+    label = np.zeros(size, np.uint32)
     wave, following = np.empty(size + 1, np.uint32), np.empty(size + 1, np.uint32)
     while True:
-        reached = _label_exactly(first, head, twin, residual, excess, label, following)
+        reached = _label_exactly(first, head, twin, residual, excess, label, following, wave)
         # Farthest first, so that one sweep gathers all the excess along a route.
         count = 0
         for at in range(reached - 1, -1, -1):
@@ -40,7 +40,7 @@ def push_preflow(graph: Graph, residual: Amounts, excess: Amounts) -> None:
         if count == 0:
             return
         # Labels go stale fast on roads, where a detour is long: renew them often.
-        budget = reached // 8 + 16
+        budget = reached // 8 + size // 128 + 16
         while count > 0 and budget > 0:
             waiting = 0
             for at in range(count):
@@ -80,14 +80,24 @@ def _label_exactly(
     excess: Amounts,
     label: Array,
     order: Array,
+    live: Array,
 ) -> int:
     """Search backwards from the deficits. Fill `order` with those reached, and count them."""
     size = len(excess)
-    count = 0
+    count = lives = 0
     for vertex in range(size):
-        label[vertex] = 0 if excess[vertex] < 0 else size
-        order[count] = vertex
+        order[count] = live[lives] = vertex
         count += excess[vertex] < 0
+        lives += (excess[vertex] >= 0) & (label[vertex] < size)
+        label[vertex] = 0 if excess[vertex] < 0 else size
+    if lives < count:  # most deficits border only others, so start from their live neighbours
+        count = 0
+        for vertex in live[:lives]:
+            borders = False
+            for dart in range(first[vertex], first[vertex + 1]):
+                borders |= (label[head[dart]] == 0) & (residual[dart] > 0)
+            label[vertex], order[count] = 1 if borders else size, vertex
+            count += borders
     at = 0
     while at < count:
         vertex = order[at]

@@ -1,6 +1,7 @@
 """Turning the places that users give (ids, geometries, tables, files) into nodes."""
 
 import os
+from array import array
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any, TypeAlias
@@ -125,7 +126,11 @@ def describe(places: Places) -> str:
 
 
 def _as_index(ids: Any) -> pd.Index:
-    return pd.Index(list(ids), tupleize_cols=False)
+    items = list(ids)
+    try:  # several times quicker than letting pandas infer the type, and as strict
+        return pd.Index(np.frombuffer(array("q", items), np.int64), copy=False)
+    except (TypeError, OverflowError):
+        return pd.Index(items, tupleize_cols=False)
 
 
 def _nodes_of(roads: Roads, shapes: Array, what: str, shunned: Mask | None) -> Array:

@@ -29,19 +29,19 @@ class Arrivals(NamedTuple):
 
 
 def arrivals_of(table: pd.DataFrame) -> Arrivals | None:
-    """The curves of the layer ``arrivals``, or None if nobody drives."""
+    """The curves of the layer ``arrivals`` in its order, or None if nobody drives."""
     minutes, safe, ready = (numbers(table, name, 0) for name in ("minutes", "vehicles", "ready"))
     if not max(safe.max(initial=0), ready.max(initial=0)):
         return None
     routing = np.array(cells.texts(table, "routing"), object)
-    runs = {name: np.flatnonzero(routing == name) for name in ("optimal", "nearest")}
-    curves = [_curve(name, minutes[rows], safe[rows]) for name, rows in runs.items() if len(rows)]
+    runs = {name: np.flatnonzero(routing == name) for name in dict.fromkeys(routing)}
+    curves = [_curve(name, minutes[rows], safe[rows]) for name, rows in runs.items()]
     if ready.any():
         longest = max(runs.values(), key=len)
         curves.insert(0, _curve("ready", minutes[longest], ready[longest]))
     share = numbers(table, "share", 0)
     total = safe[share.argmax()] / share.max() if share.any() else max(safe.max(), ready.max())
-    step = cells.round_step(minutes.max(), 8)
+    step = cells.round_step(minutes.max(), 10)
     ticks = step * np.arange(max(np.ceil(minutes.max() / step), 1) + 1)
     return Arrivals(curves, float(total), ticks.tolist())
 

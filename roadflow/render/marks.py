@@ -14,7 +14,7 @@ from roadflow.render.cells import Array, Floats, numbers, texts, worded
 from roadflow.render.palette import Key
 
 Layers = Callable[[str], gpd.GeoDataFrame]
-_SHRINKING = (20, 100, 1000), (1, 0.72, 0.5)  # rows in a layer, and the size of its symbols
+_SHRINKING = (10, 40, 1000), (1, 0.75, 0.5)  # how many share a symbol, and its size
 _MANY_TERMINALS = 30
 
 
@@ -31,6 +31,15 @@ class Marks:
     named: int = 0  # how many deserve a label at first sight
     framed: bool = True  # whether the map must reach as far as them
     optional: bool = False  # whether they are hidden until asked for
+
+    @property
+    def lift(self) -> int:
+        """The higher are drawn over the lower. Nothing may hide those who cannot leave."""
+        if self.layer in ("stranded", "trapped", "origins"):
+            return 3
+        return (
+            2 if self.layer == "bottlenecks" and self.named else int(self.key.fill != palette.WHITE)
+        )
 
     @cached_property
     def shapes(self) -> Array:
@@ -82,11 +91,14 @@ class _Picker:
         names = [self.names[row] or key.text for row in rows]
         notes = [self.notes[row] for row in rows]
         # The more there are, the smaller, or they would hide the roads.
-        key = key._replace(size=key.size * np.interp(len(self.table), *_SHRINKING).item())
+        key = key._replace(size=key.size * np.interp(len(rows), *_SHRINKING).item())
         return Marks(self.layer, key, self.table, rows, names, notes, named, framed, optional)
 
+    def is_among_first(self, order: Array, count: int) -> Array:
+        return np.isin(np.arange(len(self.table)), order[:count])
+
     def has(self, column: str, text: str) -> Array:
-        return np.array(texts(self.table, column), object) == text
+        return np.array([cell == text for cell in texts(self.table, column)], np.bool_)
 
 
 def has_shape(table: gpd.GeoDataFrame) -> Array:
@@ -100,8 +112,7 @@ def _bottlenecks(layers: Layers) -> Iterator[Marks]:
     area, junction = numbers(picker.table, "area", missing=1), picker.has("kind", "junction")
     worst = area == area.min(initial=np.inf)
     # Junctions and roads share the labels by capacity, not half each.
-    largest = np.zeros(len(area), np.bool_)
-    largest[np.lexsort((-picker.amount, ~worst))[:8]] = True
+    largest = picker.is_among_first(np.lexsort((-picker.amount, ~worst)), 8)
     for key, chosen in ((palette.JUNCTION, worst & junction), (palette.ROAD, worst & ~junction)):
         yield picker.pick(key, chosen, int((largest & chosen).sum()))
     yield picker.pick(palette.LESSER, ~worst)
@@ -119,7 +130,9 @@ def _choke_points(layers: Layers, main: bool) -> Iterator[Marks]:
         behind = picker.table["pocket"].map(pockets["vehicles"]).to_frame("vehicles")
         picker.amount = numbers(behind, "vehicles")
         picker.notes = worded(behind, "vehicles", lambda n: f"{cells.vehicles(n)} behind it")
-    yield picker.pick(palette.CHOKE_POINT, named=8 * main, framed=main, optional=not main)
+    large = picker.is_among_first(np.argsort(-picker.amount, kind="stable"), 20)
+    yield picker.pick(palette.CHOKE_POINT, large, 10 * main, framed=main, optional=not main)
+    yield picker.pick(palette.LESSER_CHOKE_POINT, ~large, framed=False, optional=True)
 
 
 def _exits(layers: Layers) -> Iterator[Marks]:
@@ -138,6 +151,7 @@ def _exits(layers: Layers) -> Iterator[Marks]:
 def _terminals(layers: Layers) -> Iterator[Marks]:
     for layer, key in (("sources", palette.SOURCE), ("sinks", palette.SINK)):
         picker = _Picker(layers, layer, "flow", cells.per_hour)
+        picker.notes = [f"{key.text.lower()}, {note}" for note in picker.notes]
         yield picker.pick(key, named=4 * (len(picker.table) <= _MANY_TERMINALS))
 
 
@@ -147,6 +161,11 @@ def _left_behind(layers: Layers) -> Iterator[Marks]:
         reasons = zip(picker.notes, texts(picker.table, "reason"), strict=True)
         picker.notes = [f"{note}, {reason}" if reason else note for note, reason in reasons]
         yield picker.pick(key)
+    if "ways_out" in (origins := layers("origins")):
+        picker = _Picker(layers, "origins", "vehicles", cells.vehicles)
+        yield picker.pick(
+            palette.STRANDED._replace(text="No way out"), numbers(origins, "ways_out") == 0
+        )
 
 
 def _measures(layers: Layers) -> Iterator[Marks]:

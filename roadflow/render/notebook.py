@@ -1,4 +1,4 @@
-"""A result in a notebook: its words, with no script and no map, so that showing it costs nothing."""
+"""A result in a notebook: its words alone, so that showing it costs nothing."""
 
 from html import escape
 

@@ -45,8 +45,8 @@ MARKERS = {
     "bar": [(-0.7, -0.3), (0.7, -0.3), (0.7, 0.3), (-0.7, 0.3)],
 }
 
-MAIN_ROAD = Key("Main road", "line", "#b4b8bd", 0.9)
-STREET = Key("Street", "line", "#c9ccd0", 0.4)
+MAIN_ROAD = Key("Main road", "line", "#1d253052", 0.9)
+STREET = Key("Street", "line", "#1d25303d", 0.4)
 ZONE = Key("Evacuation zone", "dashes", "#3c4654", 1.0)
 
 LOAD_BREAKS = (0.5, 0.9)
@@ -60,31 +60,37 @@ FLOW_POWER = 0.75  # of flow, that width follows; at 1 most streets would vanish
 
 AREA_RAMP = ("#fffce8", "#fdf3bd", "#fde1b4", "#f8ccb0")
 DOT_RAMP = ("#fed976", "#feb24c", "#f58231", "#cc4c02", "#7f2704")
-POCKET = Key("One way out", "patch", "#f2c6dc", edge="#a8407c")
+POCKET_BREAKS = (25, 100, 500)
+POCKETS = (
+    Key("Under 25", "patch", "#f9e6ef", edge="#f1d3e2"),
+    Key("25 to 100", "patch", "#f1c2da", edge="#dc9fc0"),
+    Key("100 to 500", "patch", "#df92be", edge="#a8407c"),
+    Key("500 or more", "patch", "#c462a0", edge="#6e1249"),
+)
 WAYS_OUT = (
-    Key("No way out", "cross", INK, 7),
-    Key("One way out", "circle", "#a8407c", 2.6, "none"),
+    Key("One", "circle", "#8a1f60", 2.6, "none"),
     Key("Two or more", "circle", "#7fb2d9", 2.6, "none"),
 )
 
 JUNCTION = Key("Bottleneck junction", "diamond", RED, 9)
 ROAD = Key("Bottleneck road", "circle", RED, 8.5)
-LESSER = Key("Bottleneck of a quicker area", "circle", WHITE, 4.6, RED)
-CHOKE_POINT = Key("The only way out", "diamond", "#6e1249", 6)
+LESSER = Key("Quicker area's bottleneck", "circle", WHITE, 4.6, RED)
+CHOKE_POINT = Key("A large pocket's way out", "diamond", "#4d0b33", 7)
+LESSER_CHOKE_POINT = Key("Other pockets' ways out", "diamond", WHITE, 4, "#4d0b33")
 EXIT = Key("Exit", "triangle", GREEN, 9.5)
 UNUSED_EXIT = Key("Exit, not used", "triangle", WHITE, 6, GREEN)
 SHELTER = Key("Shelter", "house", GREEN, 10)
-DOUBTFUL_EXIT = Key("Cut road, not counted as an exit", "square", WHITE, 5, MUTED)
+DOUBTFUL_EXIT = Key("Cut road, not an exit", "square", WHITE, 5, MUTED)
 STRANDED = Key("Stranded", "cross", INK, 8)
 TRAPPED = Key("Trapped by a closure", "cross", "#8c2d04", 8)
 CLOSURE = Key("Road closed", "bar", INK, 9)
-SOURCE = Key("Source", "square", "#e08a00", 8)
-SINK = Key("Sink", "triangle", GREEN, 9.5)
+SOURCE = Key("Source", "square", "#a85c00", 10)
+SINK = Key("Sink", "triangle", GREEN, 14)
 REMEDY = Key("Remedy", "plus", "#0072b2", 10)
 CRITICAL = Key("Critical road or junction", "square", "#a8407c", 7)
 
 CURVES = {
     "ready": Key("Ready to leave", "dashes", "#8a929c", 1.3),
     "optimal": Key("Safe, with perfect traffic management", "line", "#2f66b0", 2),
-    "nearest": Key("Safe, with each driver taking the nearest exit", "line", "#e07b00", 2),
+    "nearest": Key("Safe, with no traffic management", "line", "#e07b00", 2),
 }

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -17,6 +18,7 @@ from roadflow.render.palette import Key
 from roadflow.render.report import Report
 
 _MAIN_ROADS = ("motorway", "trunk", "primary", "secondary")
+_BARE_NODES = ("stranded", "trapped", "sources", "sinks")
 _LEAST_FRAME = 400.0  # metres
 
 
@@ -58,7 +60,20 @@ class Scene:
         """A layer, which is empty if the report lacks it."""
         if name not in self.report.layers:
             return gpd.GeoDataFrame(geometry=[])
-        return self._joined_up(self.report.layers[name]())
+        table = self._joined_up(self.report.layers[name]())
+        if name in _BARE_NODES and len(table) and "name" not in table:
+            return table.assign(name=self._streets_at(table.index.to_flat_index()))
+        return table
+
+    def _streets_at(self, nodes: "pd.Index[Any]") -> list[str]:
+        """A street's name for each node, since an id tells a reader nothing."""
+        streets: dict[object, str] = {}
+        for end in ("u", "v"):
+            ends = self.edges.index.get_level_values(end)
+            rows = np.flatnonzero(ends.isin(nodes))
+            names = zip(ends[rows], texts(self.edges.iloc[rows], "name"), strict=True)
+            streets |= {node: name for node, name in names if name}
+        return [streets.get(node, "Unnamed road") for node in nodes]
 
     def _joined_up(self, table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         """Longitudes run on past 180 where a town lies on both sides of it."""
@@ -76,7 +91,9 @@ class Scene:
     def is_main(self) -> Array:
         """Which edges are main roads."""
         codes, kinds = pd.factorize(np.array(texts(self.edges, "highway"), object))
-        return np.array([kind.startswith(_MAIN_ROADS) for kind in kinds], np.bool_)[codes]
+        return np.array([kind.startswith(_MAIN_ROADS) for kind in kinds], np.bool_).take(
+            np.asarray(codes)
+        )
 
     @cached_property
     def marks(self) -> list[Marks]:
@@ -88,11 +105,16 @@ class Scene:
         """The coloured ground and dots, the lowest first."""
         areas, origins, pockets = map(self.layer, ("areas", "origins", "pockets"))
         found = [_by_minutes("areas", "Least time to clear", areas, palette.AREA_RAMP)]
-        one_class, aside = np.zeros(len(pockets), np.int64), self.report.kind != "egress"
-        found.append(Shading("pockets", "Pockets", pockets, one_class, [palette.POCKET], aside))
+        size = np.searchsorted(palette.POCKET_BREAKS, numbers(pockets, "vehicles", 0), "right")
+        title, aside = "Vehicles with one way out", self.report.kind != "egress"
+        found.append(Shading("pockets", title, pockets, size, list(palette.POCKETS), aside))
+        # A dot on every home hides the roads, so these wait to be asked for.
         if "ways_out" in origins:
-            ways = numbers(origins, "ways_out", missing=-1).astype(np.int64)
-            found.append(Shading("origins", "Homes", origins, ways, list(palette.WAYS_OUT)))
+            ways, keys = (
+                numbers(origins, "ways_out", 0).astype(np.int64) - 1,
+                list(palette.WAYS_OUT),
+            )
+            found.append(Shading("origins", "Homes' ways out", origins, ways, keys, optional=True))
         elif areas.empty:
             found.append(_by_minutes("origins", "Last vehicle safe", origins, palette.DOT_RAMP))
         return [shading for shading in found if any(shading.parts())]
@@ -104,10 +126,17 @@ class Scene:
 
     @cached_property
     def width_range(self) -> tuple[float, float]:
-        """A city's streets would run together at the widths that suit a town's."""
-        used = np.count_nonzero(self.flow)
-        thinning = np.interp(used, (3_000, 10_000, 60_000), (1, 0.7, 0.45)).item()
-        return palette.THINNEST_FLOW * thinning, palette.WIDEST_FLOW * thinning**0.5
+        """The thinnest and widest flows, finer where so many would run together."""
+        used = self.flow > 0
+        drawn = np.nan_to_num(
+            shapely.length(self.lines[used]) / np.hypot(*np.ptp(self.frame.reshape(2, 2), axis=0))
+        )
+        heavy = drawn * (self.flow[used] / (self.top_flow or 1)) ** palette.FLOW_POWER
+        # Both sums are in diagonals of the map.
+        thinnest = palette.THINNEST_FLOW * np.interp(drawn.sum(), (25, 120), (1, 0.45))
+        return float(thinnest), float(
+            palette.WIDEST_FLOW * np.interp(heavy.sum(), (3, 7), (1, 0.6))
+        )
 
     @cached_property
     def flow_legend(self) -> list[tuple[str, list[Key]]]:
@@ -182,16 +211,20 @@ def _spread(ramp: tuple[str, ...], count: int) -> list[str]:
 def _by_minutes(layer: str, title: str, table: gpd.GeoDataFrame, ramp: tuple[str, ...]) -> Shading:
     minutes = numbers(table, "minutes")
     known = np.isfinite(minutes)
-    longest = float(minutes[known].max(initial=0))
-    step = cells.round_step(longest, len(ramp))
-    count = max(math.ceil(longest / step), 1)
-    classes = np.ceil(np.where(known, minutes, 0) / step).clip(1, count).astype(np.int64) - 1
-    keys = []
-    for number, colour in enumerate(_spread(ramp, count)):
+    least, most = (minutes[known].min(), minutes[known].max()) if known.any() else (0, 0)
+    step = cells.round_step(max(most - least, most / 8), len(ramp))
+    if math.ceil(most / step) - max(math.ceil(least / step), 1) >= len(ramp):
+        step = cells.round_step(
+            most - least, len(ramp) - 1
+        )  # the ends fell in classes of their own
+    steps = np.maximum(np.ceil(np.where(known, minutes, least) / step) - 1, 0).astype(np.int64)
+    first = int(steps.min()) if len(steps) else 0
+    classes, keys = steps - first, []
+    for number, colour in enumerate(_spread(ramp, int(classes.max(initial=0)) + 1), first):
         start, end = cells.clock(number * step), cells.clock((number + 1) * step)
         text = f"{start} to {end}" if number else f"Up to {end}"
         if layer == "areas":
             keys.append(Key(text, "patch", colour, edge="#d9b48f"))
         else:
             keys.append(Key(text, "circle", colour, 3, "none"))
-    return Shading(layer, title, table, np.where(known, classes, -1), keys)
+    return Shading(layer, title, table, np.where(known, classes, -1), keys, layer != "areas")

@@ -26,7 +26,7 @@ class FlatLayer:
     @property
     def geometry_types(self) -> list[str]:
         """The kinds of shape in it."""
-        shapes = np.asarray(self.shapes)
+        shapes = np.asarray([] if self.shapes is None else self.shapes, object)
         kinds, first = np.unique(shapely.get_type_id(shapes), return_index=True)
         return [shape.geom_type for shape in shapes[first[kinds >= 0]]]
 

@@ -16,6 +16,7 @@ from roadflow._text import listing
 from roadflow.errors import InputError
 from roadflow.render.export import catalogue
 from roadflow.render.export.flat import FlatLayer, flat_layer
+from roadflow.render.export.qgis import qgis_style
 from roadflow.render.provenance import provenance
 from roadflow.render.report import Report
 
@@ -28,14 +29,18 @@ def write_geopackage(report: Report, path: Path, layer: str | None, existing: Pa
     names = [
         name for name in report.layers if layer == name or not (layer or report.is_bulky(name))
     ]
+    styles = {}
     try:
         kept = _carry_over(existing, path, names, not layer) if _is_database(existing) else set()
         for name in names:
-            _write(report, flat_layer(report, name), path)
+            flat = flat_layer(report, name)
+            _write(report, flat, path)
+            styles[name] = qgis_style(flat)
         # pyogrio starts afresh, without a word, on a database that GDAL cannot open.
         with closing(sqlite3.connect(path)) as database:
             if not kept | {"gpkg_contents"} <= catalogue.tables(database):
                 raise InputError(f"{existing} is some other database; save under another name")
+            catalogue.add_styles(database, styles)
     except (DataSourceError, DataLayerError, sqlite3.Error) as error:
         cause = str(error).replace(str(path), existing.name)
         raise InputError(f"cannot write {existing}: {cause}") from error

@@ -1,5 +1,7 @@
 """The arrival curve, and the bars that compare scenarios."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,16 +12,17 @@ from roadflow.render import cells, palette
 from roadflow.render.cells import numbers
 from roadflow.render.curves import arrivals_of
 from roadflow.render.figure.lettering import lettering, wrapped
-from roadflow.render.figure.strokes import DASHES, sample, stamp
+from roadflow.render.figure.strokes import dashes, sample, stamp
 from roadflow.render.palette import Key
 
 MOST_SCENARIOS = 30
 _GRID = "#e3e5e8"
 _BAR = Key("Least time", "patch", "#6aa5d4", edge="none")
 _STRANDING = Key("Least time, with more vehicles stranded", "patch", "#f0a37a", edge="none")
+_BASE = Key("Base", "dashes", palette.INK, 0.7)
 _TIMES = {
-    "minutes_90": Key("90% safe", "circle", palette.WHITE, 5, palette.INK),
-    "clearance_minutes": Key("All safe", "diamond", palette.INK, 6),
+    "minutes_90": Key("90% out", "circle", palette.WHITE, 5, palette.INK),
+    "clearance_minutes": Key("Last one out", "diamond", palette.INK, 6),
 }
 
 
@@ -33,9 +36,8 @@ def draw_arrivals(table: pd.DataFrame, ax: Axes) -> None:
         return
     end = arrivals.ticks[-1]
     for key, minutes, vehicles in arrivals.curves:
-        style = DASHES if key.shape == "dashes" else "solid"
         x, y = np.r_[minutes, end], np.r_[vehicles, vehicles[-1]]
-        ax.plot(x, y, color=key.fill, linewidth=key.size, linestyle=style, label=key.text)
+        ax.plot(x, y, color=key.fill, linewidth=key.size, linestyle=dashes(key), label=key.text)
     for share in (0.9, 1):
         level = share * arrivals.total
         ax.axhline(level, color=palette.MUTED, linewidth=0.5, linestyle=":", zorder=1)
@@ -61,8 +63,10 @@ def draw_scenarios(table: pd.DataFrame, ax: Axes) -> None:
     ax.barh(row, ends, height=0.62, color=colours, zorder=2)
     keys = [_BAR, _STRANDING] if worse.any() else [_BAR]
     if len(ends) and ends[0]:
-        ax.axvline(ends[0], color=palette.INK, linewidth=0.7, linestyle=DASHES, zorder=3)
-        keys.append(Key("Base", "dashes", palette.INK, 0.7))
+        ax.axvline(
+            ends[0], color=_BASE.fill, linewidth=_BASE.size, linestyle=dashes(_BASE), zorder=3
+        )
+        keys.append(_BASE)
     for column, key in _TIMES.items():
         minutes = numbers(shown, column)
         if (known := np.isfinite(minutes)).any():
@@ -71,18 +75,17 @@ def draw_scenarios(table: pd.DataFrame, ax: Axes) -> None:
             keys.append(key)
     for place, note in enumerate(_notes(shown)):
         colour = palette.RED if worse[place] or not np.isfinite(least[place]) else palette.INK
-        beside = {"xy": (1, place), "xycoords": ("axes fraction", "data"), "xytext": (5, 0)}
-        words = lettering(note, 6.6, colour, va="center")
-        ax.annotate(textcoords="offset points", **beside, **words)
+        words = lettering(note, 6.6, colour, va="center", xycoords=("axes fraction", "data"))
+        ax.annotate(xy=(1, place), xytext=(5, 0), textcoords="offset points", **words)
     ax.set(ylim=(len(shown) - 0.4, -0.6))
     ax.set_yticks(row, [""] * len(row))
-    step = cells.round_step(longest := max(float(ends.max(initial=0)) * 1.02, 1), 6)
+    step = cells.round_step(longest := max(float(ends.max(initial=0)) * 1.02, 1), 7)
     rest = f"The base and the {len(shown) - 1} that differ most, of {len(table):,} scenarios"
     ticks = step * np.arange(np.ceil(longest / step) + 1)
     _time_axis(ax, ticks.tolist(), rest * (len(shown) < len(table)))
     _name_rows(ax, [wrapped(str(name), 30, 2) for name in shown.index])
     handles, names = [sample(key) for key in keys], [key.text for key in keys]
-    above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": len(keys)}
+    above: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": len(keys)}
     ax.legend(handles, names, fontsize=6.6, frameon=False, columnspacing=1.2, **above)
 
 
@@ -91,7 +94,8 @@ def _most_changed(table: pd.DataFrame) -> pd.DataFrame:
         return table
     stranded, minutes = numbers(table, "stranded", 0), numbers(table, "min_minutes_change", 0)
     more = np.maximum(stranded - stranded[0], 0)
-    order = 1 + np.lexsort((-np.abs(minutes[1:]), -more[1:]))[: MOST_SCENARIOS - 1]
+    failed = np.array([bool(error) for error in cells.texts(table, "error")])
+    order = 1 + np.lexsort((-np.abs(minutes[1:]), ~failed[1:], -more[1:]))[: MOST_SCENARIOS - 1]
     return table.iloc[[0, *order]]
 
 

@@ -8,15 +8,17 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
+from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 from matplotlib.transforms import IdentityTransform
+from scipy.spatial import KDTree
 
 from roadflow.render import palette
 from roadflow.render.cells import Array, Floats
 from roadflow.render.figure.lettering import lettering, wrapped
 
 # In points.
-_REACHES = (7.0, 14.0, 24.0, 38.0, 56.0, 80.0, 110.0)
+_REACHES = (8.5, 15.0, 24.0, 36.0, 52.0, 72.0, 100.0)
 _PADDING = 1.6
 _SYMBOL = 5.0
 _TURNS = np.linspace(0, 2 * np.pi, 16, endpoint=False)
@@ -32,7 +34,7 @@ class Label(NamedTuple):
 
 
 class Labels(Artist):
-    """Placed when drawn, so that they stay apart at any size and zoom. With no room, one is left out.
+    """Placed when drawn, so that they stay apart at any size and zoom, or else left out.
 
     `symbols` are points that must stay uncovered, and `busy` those that had better.
     """
@@ -70,7 +72,7 @@ class Labels(Artist):
         """Place the labels in order, each where it costs least."""
         point, to_screen = renderer.points_to_pixels(1.0), self._ax.transData.transform
         symbols, busy = to_screen(self._symbols), to_screen(self._busy)
-        taken = [item.get_window_extent(renderer).extents for item in self._furniture]
+        taken = [np.array(item.get_window_extent(renderer).extents) for item in self._furniture]
         leaders = np.empty((0, 2))
         for label, (name, note) in zip(self._labels, self._texts, strict=True):
             anchor = to_screen(label.xy)
@@ -84,12 +86,16 @@ class Labels(Artist):
             paths = anchor + np.linspace(0.1, 1, 24)[:, None, None] * (
                 _nearest(boxes, anchor) - anchor
             )
-            blocked = _outside(boxes, self._ax.bbox.extents, 2 * point)
+            blocked = _outside(boxes, np.array(self._ax.bbox.extents), 2 * point)
             blocked |= _count(boxes, leaders, point) > 0
             for box in taken:
                 blocked |= _overlap(boxes, box, point)
                 blocked |= ((paths > box[:2]) & (paths < box[2:])).all(axis=2).any(axis=0)
-            cost = reach + 150 * _count(boxes, symbols, _SYMBOL * point)
+            others = symbols[np.hypot(*(symbols - anchor).T) > _SYMBOL * point]
+            crossed = _passes(paths, others, 0.7 * _SYMBOL * point) + _passes(
+                paths, leaders, 2 * point
+            )
+            cost = reach**1.15 + 150 * _count(boxes, symbols, _SYMBOL * point) + 45 * crossed
             cost = cost + 7 * _count(boxes, busy, point) ** 0.75
             if blocked.all() or not self._ax.bbox.contains(*anchor):
                 name.set_visible(False)
@@ -106,7 +112,8 @@ class Labels(Artist):
         point, anchor = renderer.points_to_pixels(1.0), self._ax.transData.transform(label.xy)
         end = _nearest(box[None], anchor)[0]
         start = anchor + (end - anchor) * min(_SYMBOL * point / np.hypot(*(end - anchor)), 1)
-        leader = Line2D(*np.transpose([start, end]), color=label.colour, linewidth=0.6)
+        leader = Line2D(*np.transpose([start, end]), color=label.colour, linewidth=0.65)
+        leader.set_path_effects([withStroke(linewidth=1.7, foreground=palette.WHITE)])
         card = Rectangle((box[0], box[1]), *(box[2:] - box[:2]), fc=palette.WHITE, alpha=0.86, lw=0)
         left, top = box[0] + _PADDING * point, box[3] - _PADDING * point
         texts[0].set_position((left, top))
@@ -137,6 +144,12 @@ def _outside(boxes: Floats, frame: Floats, margin: float) -> Array:
 def _overlap(boxes: Floats, box: Floats, margin: float) -> Array:
     meet = (boxes[:, :2] < box[2:] + margin) & (boxes[:, 2:] > box[:2] - margin)
     return np.asarray(meet.all(axis=1))
+
+
+def _passes(paths: Floats, points: Floats, margin: float) -> Array:
+    """Which leaders, each a column of points, come near any of `points`."""
+    distance = KDTree(points).query(paths, distance_upper_bound=margin)[0]
+    return np.asarray(np.isfinite(distance).any(axis=0), np.int64)
 
 
 def _count(boxes: Floats, points: Floats, margin: float) -> Array:

@@ -1,4 +1,4 @@
-"""Users' text as Matplotlib can set it: never as mathematics, and in fonts that have its letters."""
+"""Users' text for Matplotlib: never as mathematics, and in fonts that have its letters."""
 
 import textwrap
 import unicodedata
@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from matplotlib import font_manager
+from matplotlib.textpath import text_to_path
 
 from roadflow.render import palette
 from roadflow.render.report import printable
@@ -20,6 +21,13 @@ def lettering(text: str, size: float, colour: str = palette.INK, **more: Any) ->
     others = sorted({family for family in families.values() if family} - {_FAMILY})
     plain = {"parse_math": False, "usetex": False, "fontfamily": [_FAMILY, *others]}
     return {"text": shown, "fontsize": size, "color": colour, **plain, **more}
+
+
+def inches(text: str, size: float, weight: str = "normal") -> float:
+    """The width of a line of text."""
+    words = lettering(text, size)
+    font = font_manager.FontProperties(family=words["fontfamily"], size=size, weight=weight)
+    return float(text_to_path.get_text_width_height_descent(words["text"], font, False)[0] / 72)
 
 
 def wrapped(text: str, width: int, most_lines: int) -> str:

@@ -17,10 +17,9 @@ from roadflow.render.palette import Key
 from roadflow.render.provenance import CREDIT
 from roadflow.render.scene import Scene, load_class
 
-_MARGIN = 0.1  # of the frame, on each side, which is where many labels go
+_MARGIN = np.array([0.14, 0.07])  # of the frame, on each side: labels are wide
 _MOST_STREETS = 400_000
 _ARROWS_ACROSS = 13
-_LIFT = {palette.LESSER.text: -0.5, palette.STRANDED.text: 0.5, palette.TRAPPED.text: 0.5}
 _BUSY = 0.06  # of the greatest flow: what gets arrows, and keeps labels off
 
 
@@ -40,17 +39,22 @@ def legend_groups(scene: Scene) -> list[tuple[str, list[Key]]]:
     return [group for group in (*scene.flow_legend, *shadings, ("Places", places)) if group[1]]
 
 
+def names_all(scene: Scene) -> bool:
+    """Whether every place of a kind that has labels is given one."""
+    return all(marks.named >= len(marks.rows) for marks in _shown(scene) if marks.named)
+
+
 def draw_map(scene: Scene, ax: Axes, legend: Artist | None = None) -> None:
     """Draw all but the title and the legend, which labels avoid if it is on the map."""
     _frame(scene, ax)
     _ground(scene, ax)
     busy = _flows(scene, ax)
     shown = _shown(scene)
-    for place, marks in enumerate(shown):
+    for marks in shown:
         colour = marks.key.edge if marks.key.fill == palette.WHITE else marks.key.fill
         lines = marks.shapes[shapely.get_dimensions(marks.shapes) == 1]
         strokes.stroke(ax, lines, Key("", "line", colour, marks.key.size / 3.2), 5.5)
-        strokes.stamp(ax, marks.xy[::-1], marks.key, 7 - place / 100 + _LIFT.get(marks.key.text, 0))
+        strokes.stamp(ax, marks.xy[::-1], marks.key, 7 + marks.lift / 10)
     furniture = [ScaleBar(ax, float(_scale(scene)[0])), _credit(ax), *([legend] if legend else [])]
     labels = [
         Label(xy, name, note, marks.key.fill)
@@ -73,8 +77,8 @@ def _scale(scene: Scene) -> Floats:
 def _frame(scene: Scene, ax: Axes) -> None:
     """Fill the axes with the frame, undistorted."""
     scale, centre = _scale(scene), (scene.frame[:2] + scene.frame[2:]) / 2
-    room = ax.get_position(original=True).size * ax.figure.bbox.size
-    half = (0.5 + _MARGIN) * (ground_size(scene) / room).max() * room / scale
+    room = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size)
+    half = ((0.5 + _MARGIN) * ground_size(scene) / room).max() * room / scale
     (west, south), (east, north) = centre - half, centre + half
     ax.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[], facecolor=palette.GROUND)
     ax.set_aspect(scale[1] / scale[0], adjustable="box")
@@ -86,13 +90,7 @@ def _ground(scene: Scene, ax: Axes) -> None:
     for shading in scene.shadings:
         shapes = np.asarray(shading.table.geometry.array)
         for key, rows in () if shading.optional else shading.parts():
-            if key.shape == "patch":
-                strokes.fill(ax, shapes[rows], key, 1)
-            else:
-                above = 6 if key.shape == "cross" else 3.5
-                crowded = key.shape == "circle" and len(shapes) > 10_000
-                dot = key._replace(size=key.size / 2) if crowded else key
-                strokes.stamp(ax, shapely.get_coordinates(shapes[rows]), dot, above)
+            strokes.fill(ax, shapes[rows], key, 1)
     rows = scene.backdrop(0.7, _MOST_STREETS)
     main = scene.is_main[rows]
     strokes.stroke(ax, scene.lines[rows[~main]], palette.STREET, 2)
@@ -110,7 +108,7 @@ def _flows(scene: Scene, ax: Axes) -> Floats:
     for size, number in np.unique(np.column_stack([width, load]), axis=0):
         key = palette.LOADS[int(number)]._replace(size=size)
         chosen = lines[(width == size) & (load == number)]
-        strokes.stroke(ax, chosen, key, (3.2 if size < 1 else 4) + size / 100)
+        strokes.stroke(ax, chosen, key, 4 + size / 100)
     busy = np.flatnonzero(flow >= _BUSY * scene.top_flow)
     busy = busy[np.argsort(-flow[busy], kind="stable")]
     scale, across = _scale(scene), float(ground_size(scene).max())
@@ -152,5 +150,6 @@ def _spaced(xy: Floats, symbols: Floats, gap: float) -> Array:
 def _credit(ax: Axes) -> Annotation:
     card = {"facecolor": palette.WHITE, "alpha": 0.8, "linewidth": 0, "pad": 1.5}
     words = lettering(CREDIT, 6, palette.MUTED, ha="right", va="bottom", bbox=card, zorder=8)
-    corner = {"xy": (1, 0), "xycoords": "axes fraction"}
-    return ax.annotate(xytext=(-3, 3), textcoords="offset points", **corner, **words)
+    return ax.annotate(
+        xy=(1, 0), xycoords="axes fraction", xytext=(-3, 3), textcoords="offset points", **words
+    )

@@ -11,12 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.patches import Patch
-from matplotlib.transforms import ScaledTranslation
+from matplotlib.transforms import BboxTransformTo, ScaledTranslation
 
 from roadflow.render import palette
 from roadflow.render.figure import charts
-from roadflow.render.figure.lettering import lettering, wrapped
-from roadflow.render.figure.map import draw_map, ground_size, legend_groups
+from roadflow.render.figure.lettering import inches, lettering, wrapped
+from roadflow.render.figure.map import draw_map, ground_size, legend_groups, names_all
 from roadflow.render.figure.strokes import sample
 from roadflow.render.provenance import CREDIT, made_by, provenance
 from roadflow.render.report import Report, printable
@@ -41,15 +41,15 @@ _FIXED_STYLE = {"pdf.fonttype": 42, "svg.hashsalt": "roadflow"}
 def write_figure(report: Report, path: Path, kind: str) -> None:
     """Save a sheet as "png", "svg" or "pdf", whatever the user's settings, and without pyplot."""
     title = printable(report.title).encode(errors="replace").decode()
-    metadata = {
+    metadata: dict[str, dict[str, str | None]] = {
         "png": {"Software": made_by(report), "Description": provenance(report)},
         "svg": {"Creator": made_by(report), "Description": provenance(report), "Date": None},
         "pdf": {"Creator": made_by(report), "Subject": provenance(report), "CreationDate": None},
-    }[kind]
+    }
     with matplotlib.style.context(["default", _FIXED_STYLE]):
         figure = Figure()
         _compose(report, figure)
-        figure.savefig(path, format=kind, dpi=_DPI, metadata={"Title": title, **metadata})
+        figure.savefig(path, format=kind, dpi=_DPI, metadata={"Title": title, **metadata[kind]})
 
 
 def draw(report: Report, ax: Axes | None = None) -> Axes:
@@ -78,14 +78,14 @@ class _Column:
         self.figure, self.depth = figure, _MARGIN
         self._boxes: list[tuple[Axes, float, float, float, float]] = []
         # Inches, from the top left corner, upward.
-        self.inches = figure.dpi_scale_trans + ScaledTranslation(0, 1, figure.transFigure)
+        self.corner = figure.dpi_scale_trans + ScaledTranslation(0, 1, BboxTransformTo(figure.bbox))
 
     def write(self, text: str, size: float, colour: str, x: float = _MARGIN, **more: Any) -> float:
         """Set text at the present depth, and give its height."""
         leading = size * 1.3 / 72
         for number, line in enumerate(text.split("\n")):
             words, y = lettering(line, size, colour, **more), self.depth + (number + 0.7) * leading
-            self.figure.text(x, -y, words.pop("text"), transform=self.inches, **words)
+            self.figure.text(x, -y, words.pop("text"), transform=self.corner, **words)
         return (text.count("\n") + 1) * leading
 
     def axes(self, height: float, left: float = 0, right: float = 0) -> Axes:
@@ -122,9 +122,13 @@ def _compose(report: Report, figure: Figure) -> Axes:
         charts.draw_arrivals(scene.layer("arrivals"), chart)
         column.depth += 0.5
     width, height = ground_size(scene)
-    ax = column.axes(float(np.clip(_INNER * height / width, 4.2, 5.0 if chart else 7.2)))
+    ax = column.axes(float(np.clip(_INNER * height / width, 4.2, 5.6 if chart else 7.2)))
     column.depth += 0.1
     _legend_row(scene, column)
+    if not names_all(scene):
+        column.depth += (
+            column.write("Only the largest places are named.", 6.4, palette.MUTED) + 0.02
+        )
     _small_print(report, column)
     column.finish()
     draw_map(scene, ax)
@@ -138,21 +142,21 @@ def _heading(report: Report, column: _Column) -> None:
     x = _MARGIN
     for label, value in report.figures:
         label, value = wrapped(label, 60, 1), wrapped(value, 50, 1)
-        width = max(len(label) * 0.056, len(value) * 0.1) + 0.28
-        if x > _MARGIN and x + width > _WIDTH:
+        width = max(inches(label, 7), inches(value, 10, "bold"))
+        if x > _MARGIN and x + width > _WIDTH - _MARGIN:
             x, column.depth = _MARGIN, column.depth + 0.4
         column.write(label, 7, palette.MUTED, x)
         column.depth += 0.14
-        column.write(value, 10.5, palette.INK, x, weight="bold")
+        column.write(value, 10, palette.INK, x, weight="bold")
         column.depth -= 0.14
-        x += width
+        x += width + 0.24
     column.depth += 0.44 if report.figures else 0.05
 
 
 def _legend_row(scene: Scene, column: _Column) -> None:
     groups = legend_groups(scene)
     widths = [
-        max(len(title) * 0.06, *(0.22 + len(key.text) * 0.05 for key in keys)) + 0.2
+        max(inches(title, 7, "bold"), *(0.2 + inches(key.text, 6.5) for key in keys)) + 0.22
         for title, keys in groups
     ]
     x, height = _MARGIN, 0.0
@@ -167,7 +171,7 @@ def _legend_row(scene: Scene, column: _Column) -> None:
             ncols=columns,
             loc="upper left",
             bbox_to_anchor=(x, -column.depth),
-            bbox_transform=column.inches,
+            bbox_transform=column.corner,
             **_LEGEND | {"frameon": False, "borderpad": 0, "borderaxespad": 0},
         )
         x, height = x + width, max(height, 0.14 * (1 + math.ceil(len(keys) / columns)))
@@ -186,8 +190,9 @@ def _inset_legend(scene: Scene, ax: Axes) -> Legend | None:
     x, y = shapely.get_coordinates(scene.lines[scene.flow > 0]).T
     upper = x[y > (south + north) / 2]
     side = "left" if (upper > (west + east) / 2).sum() * 2 > len(upper) else "right"
-    style = _LEGEND | {"fontsize": 5.8, "labelspacing": 0.35, "edgecolor": "none"}
-    legend = ax.legend(handles, names, loc=f"upper {side}", **style)
+    style: dict[str, Any] = _LEGEND | {"fontsize": 5.8, "labelspacing": 0.35, "edgecolor": "none"}
+    style["loc"] = f"upper {side}"
+    legend: Legend = ax.legend(handles, names, **style)
     legend.set_zorder(8)
     for handle, text in zip(handles, legend.get_texts(), strict=True):
         text.set_fontweight("normal" if handle.get_visible() else "bold")

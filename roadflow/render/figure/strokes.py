@@ -18,19 +18,33 @@ from roadflow.render.palette import Key
 
 _LINES_TO_A_PATH = 2_000  # Agg overflows on a path much larger
 _MOST_VECTOR_POINTS = 150_000  # past which a PDF or SVG holds a picture of the layer
-DASHES = (0, (4, 2))
+
+
+def dashes(key: Key) -> Any:
+    """The line style of a key."""
+    return (0, (4, 2)) if key.shape == "dashes" else "solid"
 
 
 def stroke(ax: Axes, shapes: Array, key: Key, zorder: float) -> None:
     """Draw lines, or the outlines of polygons."""
-    style = DASHES if key.shape == "dashes" else "solid"
     cap = "butt" if key.shape == "dashes" else "round"
-    _add(ax, shapes, zorder, fc="none", ec=key.fill, lw=key.size, linestyle=style, capstyle=cap)
+    _add(
+        ax,
+        shapes,
+        zorder,
+        facecolor="none",
+        edgecolor=key.fill,
+        lw=key.size,
+        linestyle=dashes(key),
+        capstyle=cap,
+    )
 
 
 def fill(ax: Axes, shapes: Array, key: Key, zorder: float) -> None:
     """Draw polygons."""
-    _add(ax, shapely.orient_polygons(shapes), zorder, fc=key.fill, ec=key.edge, lw=0.4)
+    _add(
+        ax, shapely.orient_polygons(shapes), zorder, facecolor=key.fill, edgecolor=key.edge, lw=0.4
+    )
 
 
 def stamp(ax: Axes, xy: Floats, key: Key, zorder: float) -> None:
@@ -56,8 +70,7 @@ def sample(key: Key) -> Artist:
         return Patch(facecolor=key.fill, edgecolor=key.edge, linewidth=0.5)
     if key.shape in palette.MARKERS:
         return Line2D([], [], **_marker(key._replace(size=min(max(key.size, 4.5), 8))))
-    style = DASHES if key.shape == "dashes" else "solid"
-    return Line2D([], [], color=key.fill, lw=key.size, linestyle=style, solid_capstyle="butt")
+    return Line2D([], [], color=key.fill, lw=key.size, linestyle=dashes(key), solid_capstyle="butt")
 
 
 def _marker(key: Key) -> dict[str, Any]:
@@ -78,7 +91,6 @@ def _add(ax: Axes, shapes: Array, zorder: float, **style: Any) -> None:
     runs = range(0, len(shapes), _LINES_TO_A_PATH)
     paths = [_path(shapes[start : start + _LINES_TO_A_PATH]) for start in runs]
     drawn = PathCollection(paths, zorder=zorder)
-    style["facecolor"], style["edgecolor"] = style.pop("fc"), style.pop("ec")
     drawn.set(joinstyle="round", **style)
     drawn.set_rasterized(sum(map(len, paths)) > _MOST_VECTOR_POINTS)
     ax.add_collection(drawn, autolim=False)

@@ -35,7 +35,7 @@ class Mercator:
         return {"x": x, "y": y}
 
     def paths(self, shapes: Array) -> dict[str, Any]:
-        """Lines and rings: the ``parts`` of each shape, the ``sizes`` of each part, and ``steps``."""
+        """The lines or rings (``parts``) of each shape, their ``sizes``, and their ``steps``."""
         parts, owner = shapely.get_parts(shapely.transform(shapes, self), return_index=True)
         rings, part = shapely.get_rings(parts, return_index=True)
         is_line = shapely.get_dimensions(parts) == 1
@@ -57,4 +57,4 @@ class Mercator:
                 self._to_degrees.transform(*xy.T.tolist() if len(xy) == 1 else xy.T)
             )
         north = np.arcsinh(np.tan(np.radians(np.clip(lat, -85.05, 85.05))))
-        return np.column_stack([lon / 360 + 0.5, 0.5 - north / (2 * np.pi)]) * WORLD
+        return np.column_stack([WORLD * (lon / 360 + 0.5), WORLD * (0.5 - north / (2 * np.pi))])

@@ -142,7 +142,7 @@ class _MapData:
     def marks(self, marks: Marks) -> dict[str, Any]:
         table = marks.table.iloc[marks.rows]
         edges: list[int] = [-1] * len(table)
-        nodes = self.nodes(table["node"] if "node" in table else table.index)
+        nodes = self.nodes(table.get("node", table.index))
         if {"u", "v", "key"} <= set(table.columns):
             ends = zip(*(table[end].tolist() for end in ("u", "v", "key")), strict=True)
             edges = [self.edge_number.get(edge, -1) for edge in ends]
@@ -150,6 +150,7 @@ class _MapData:
             "layer": marks.layer,
             "key": marks.key._asdict(),
             "named": marks.named,
+            "lift": marks.lift,
             "optional": marks.optional,
             "rows": marks.rows,
             "names": marks.names,
@@ -183,7 +184,7 @@ def _style(scene: Scene) -> dict[str, Any]:
 def _stories(shading: Shading) -> dict[str, list[str]]:
     """A heading and a sentence for each area or pocket."""
     table, is_area = shading.table, shading.layer == "areas"
-    behind = texts(table, "bottleneck" if is_area else "name")
+    behind = texts(table, "bottleneck" if is_area else "choke_point")
     vehicles = cells.worded(table, "vehicles", cells.vehicles)
     times = cells.worded(table, "minutes", lambda time: f", and at least {duration(time)} to clear")
     return {

@@ -38,11 +38,13 @@ def _most(*columns: str) -> Callable[[pd.DataFrame], tuple[cells.Array, ...]]:
 
 
 _NAME, _KIND = _Column("name", "Where"), _Column("kind", "", is_under=True)
+_NODE = _Column("index", "", is_under=True)
 _VEHICLES = _Column("vehicles", "Vehicles", cells.whole)
 _STRANDED = _Column("stranded", "Stranded", cells.whole)
 _LEAST_TIME = _Column("minutes", "Least time", duration)
 _TERMINAL = [
-    _Column("index", "Node"),
+    _NAME,
+    _NODE,
     _Column("flow", "Veh/h", cells.whole),
     _Column("limit", "Limit", cells.whole),
 ]
@@ -58,8 +60,8 @@ _TABLES = (
             _STRANDED,
             _Column("min_minutes", "Least time", duration),
             _Column("min_minutes_change", "Change", cells.change),
-            _Column("minutes_90", "90% safe", duration),
-            _Column("clearance_minutes", "All safe", duration),
+            _Column("minutes_90", "90% out", duration),
+            _Column("clearance_minutes", "Last one out", duration),
             _Column("bottleneck", "Held back by"),
         ],
         bar="min_minutes",
@@ -81,7 +83,7 @@ _TABLES = (
         "pockets",
         "Places with one way out",
         "If this road or junction is blocked, nobody behind it can drive out.",
-        [_NAME, _KIND, _VEHICLES, _LEAST_TIME],
+        [_Column("choke_point", "Behind"), _KIND, _VEHICLES, _LEAST_TIME],
         _most("vehicles"),
     ),
     _Table(
@@ -104,7 +106,13 @@ _TABLES = (
         "exits",
         "Ways out",
         "",
-        [_NAME, _KIND, _VEHICLES, _Column("room", "Room", cells.whole)],
+        [
+            _NAME,
+            _KIND,
+            _VEHICLES,
+            _Column("room", "Room", cells.whole),
+            _Column("minutes", "Last arrival", duration),
+        ],
         _most("vehicles"),
     ),
     _Table(
@@ -123,14 +131,14 @@ _TABLES = (
         "stranded",
         "Stranded",
         "These vehicles cannot reach safety. The times leave them out.",
-        [_Column("index", "Node"), _Column("reason", "", is_under=True), _VEHICLES],
+        [_NAME, _Column("reason", "", is_under=True), _NODE, _VEHICLES],
         _most("vehicles"),
     ),
     _Table(
         "trapped",
         "Trapped",
         "A closure cuts these vehicles off. The times leave them out.",
-        [_Column("index", "Node"), _VEHICLES],
+        [_NAME, _NODE, _VEHICLES],
         _most("vehicles"),
     ),
     _Table(
@@ -158,7 +166,8 @@ def _table(plan: _Table, layer: pd.DataFrame) -> dict[str, Any]:
     table = layer.iloc[rows].assign(index=layer.index.to_flat_index()[rows])
     words = {column: _words(table, column) for column in plan.columns}
     # A column that says nothing, such as exits' unlimited room, is left out.
-    shown = [c for c in plan.columns if not c.is_under and set(words[c]) - {"", "no limit"}]
+    first, *rest = plan.columns
+    shown = [first, *(c for c in rest if not c.is_under and set(words[c]) - {"", "no limit"})]
     under = [words[column] for column in plan.columns if column.is_under]
     return {
         "layer": plan.layer,
@@ -188,7 +197,8 @@ def _table(plan: _Table, layer: pd.DataFrame) -> dict[str, Any]:
 def _words(table: pd.DataFrame, column: _Column) -> list[str]:
     if column.wording is not None:
         return worded(table, column.name, column.wording)
-    phrase = {"capacity_source": "{} capacity", "error": "Failed: {}"}.get(column.name, "{}")
+    phrases = {"capacity_source": "{} capacity", "error": "Failed: {}", "index": "node {}"}
+    phrase = phrases.get(column.name, "{}") if column.is_under else "{}"
     return [text and phrase.format(text) for text in texts(table, column.name)]
 
 

@@ -29,7 +29,9 @@ class Paths {
   meets(shape, box) {
     const own = this.boxes;
     const at = 4 * shape;
-    return own[at] <= box[2] && own[at + 1] <= box[3] && own[at + 2] >= box[0] && own[at + 3] >= box[1];
+    return (
+      own[at] <= box[2] && own[at + 1] <= box[3] && own[at + 2] >= box[0] && own[at + 3] >= box[1]
+    );
   }
 
   /** Call `visit(x0, y0, x1, y1)` for each straight piece of a shape. */

@@ -28,24 +28,33 @@ class ArrivalChart {
     const width = byId("curve").clientWidth;
     const [end, floor] = [this.ticks.at(-1), CHART.height - CHART.bottom];
     const most = Math.max(this.total, ...this.curves.map((curve) => curve.vehicles.at(-1)));
-    const x = (minute) => CHART.left + (Math.min(minute, end) / end) * (width - CHART.left - CHART.right);
+    const x = (minute) =>
+      CHART.left + (Math.min(minute, end) / end) * (width - CHART.left - CHART.right);
     const y = (vehicles) => floor - (vehicles / most) * (floor - CHART.top);
-    const rule = (d, stroke, dashes = "none") => svg("path", { d, stroke, "stroke-dasharray": dashes });
-    const text = (words, left, top, anchor) => svg("text", { x: left, y: top, "text-anchor": anchor }, words);
+    const rule = (d, stroke, dashes = "none") =>
+      svg("path", { d, stroke, "stroke-dasharray": dashes });
+    const text = (words, left, top, anchor) =>
+      svg("text", { x: left, y: top, "text-anchor": anchor }, words);
 
     const levels = [0, 0.25, 0.5, 0.75, 0.9, 1].flatMap((share) => {
       const [vehicles, top] = [share * this.total, y(share * this.total)];
       return [
-        rule(`M${x(0)} ${top}H${x(end)}`, share === 0.9 || !share ? "#5a6472" : "#e3e5e8", share === 0.9 ? "2 3" : "none"),
+        rule(
+          `M${x(0)} ${top}H${x(end)}`,
+          share === 0.9 || !share ? "#5a6472" : "#e3e5e8",
+          share === 0.9 ? "2 3" : "none",
+        ),
         text(whole(vehicles), x(0) - 7, top + 4, "end"),
         text(percent(share), x(end) + 5, top + 4, "start"),
       ];
     });
     const every = width < 560 && this.ticks.length > 5 ? 2 : 1;
-    const times = this.ticks.filter((_, i) => i % every === 0).flatMap((tick) => [
-      rule(`M${x(tick)} ${floor}v5`, "#5a6472"),
-      text(clock(tick), x(tick), floor + 19, "middle"),
-    ]);
+    const times = this.ticks
+      .filter((_, i) => i % every === 0)
+      .flatMap((tick) => [
+        rule(`M${x(tick)} ${floor}v5`, "#5a6472"),
+        text(clock(tick), x(tick), floor + 19, "middle"),
+      ]);
     const lines = this.curves.map(({ key, minutes, vehicles }) =>
       svg("path", {
         d: `M${minutes.map((minute, i) => `${x(minute)} ${y(vehicles[i])}`).join("L")}H${x(end)}`,
@@ -56,9 +65,16 @@ class ArrivalChart {
         "stroke-dasharray": key.shape === "dashes" ? "5 3" : "none",
       }),
     );
-    const cursor = this.minute !== null && rule(`M${x(this.minute)} ${CHART.top}V${floor}`, "#1d2530");
+    const cursor =
+      this.minute !== null && rule(`M${x(this.minute)} ${CHART.top}V${floor}`, "#1d2530");
     const title = text("Time since the order to leave", x(end / 2), CHART.height - 4, "middle");
-    const frame = { viewBox: `0 0 ${width} ${CHART.height}`, role: "img", "aria-label": "Vehicles that are safe, over time" };
-    byId("curve").replaceChildren(svg("svg", frame, [...levels, ...times, ...lines, cursor, title]));
+    const frame = {
+      viewBox: `0 0 ${width} ${CHART.height}`,
+      role: "img",
+      "aria-label": "Vehicles that are safe, over time",
+    };
+    byId("curve").replaceChildren(
+      svg("svg", frame, [...levels, ...times, ...lines, cursor, title]),
+    );
   }
 }

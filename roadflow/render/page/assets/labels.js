@@ -2,12 +2,14 @@
 
 const LINE_HEIGHT = 13;
 const LABEL_WIDTH = 140;
-const PIXELS_TO_A_LABEL = 22000; // of the map's area, so that a phone shows few
+const PIXELS_TO_A_LABEL = 20000; // of the map's area
+const LABELS_HELD_BACK = 4; // so that a phone shows few
 
 const overlaps = (a, b) => a[0] < b[2] && a[2] > b[0] && a[1] < b[3] && a[3] > b[1];
 const around = (x, y, reach) => [x - reach, y - reach, x + reach, y + reach];
 const holds = (box, x, y) => x > box[0] && x < box[2] && y > box[1] && y < box[3];
-const within = (inner, outer) => holds(outer, inner[0], inner[1]) && holds(outer, inner[2], inner[3]);
+const within = (inner, outer) =>
+  holds(outer, inner[0], inner[1]) && holds(outer, inner[2], inner[3]);
 
 function paintLabels(pen, view, atlas, state, busy) {
   const [left, top, right, bottom] = view.visible;
@@ -21,11 +23,15 @@ function paintLabels(pen, view, atlas, state, busy) {
       if (!holds(view.visible, x, y)) continue;
       symbols.push([x, y]);
       // Closer in there is room for the lesser places too.
-      if (seen < marks.named || view.closeness > 1.5) wanted.push({ marks, i, x, y, rank: seen + 20 * !marks.named });
+      if (seen < marks.named || view.closeness > 1.5)
+        wanted.push({ marks, i, x, y, rank: seen + 20 * !marks.named });
       seen++;
     }
   }
-  const most = ((right - left) * (bottom - top)) / PIXELS_TO_A_LABEL / (view.closeness > 1.5 ? 1.6 : 1);
+  const most = Math.max(
+    ((right - left) * (bottom - top)) / PIXELS_TO_A_LABEL - LABELS_HELD_BACK,
+    3,
+  );
   const first = wanted.sort((a, b) => a.rank - b.rank).slice(0, most);
   const labels = first.map((label) => placeLabel(pen, view, label, taken, symbols, busy));
   taken.push(...symbols.map(([x, y]) => around(x, y, 9)));
@@ -56,15 +62,18 @@ function placeLabel(pen, view, { marks, i, x, y }, taken, symbols, busy) {
   const near = busy.filter((point) => holds(neighbourhood, ...point));
   const lean = (part) => Math.max(-1, Math.min(1, 2 * part)) - 1;
   let best = null;
-  for (const reach of [11, 22, 38, 60, 90]) {
+  for (const reach of [15, 26, 40, 62, 90]) {
     for (let angle = 0; angle < 6.28; angle += Math.PI / 8) {
       const [across, down] = [Math.cos(angle), Math.sin(angle)];
       const left = x + across * reach + (lean(across) * width) / 2;
       const top = y + down * reach + (lean(down) * height) / 2;
       const box = [left, top, left + width, top + height];
       const end = [Math.max(box[0], Math.min(x, box[2])), Math.max(box[1], Math.min(y, box[3]))];
-      const leader = [0.2, 0.4, 0.6, 0.8].map((part) => around(x + (end[0] - x) * part, y + (end[1] - y) * part, 3));
-      const clashes = (other) => overlaps(box, other) || (reach > 11 && leader.some((dot) => overlaps(dot, other)));
+      const leader = [0.2, 0.4, 0.6, 0.8].map((part) =>
+        around(x + (end[0] - x) * part, y + (end[1] - y) * part, 3),
+      );
+      const clashes = (other) =>
+        overlaps(box, other) || (reach > 15 && leader.some((dot) => overlaps(dot, other)));
       if (!within(box, view.visible) || taken.some(clashes)) continue;
       if (symbols.some((symbol) => overlaps(box, around(...symbol, 6)))) continue;
       const cost = reach + 13 * near.filter((point) => holds(box, ...point)).length ** 0.75;
@@ -94,11 +103,16 @@ function paintLabel(pen, { box, end, x, y, lines, note, colour, font }) {
 
 /** With no background map, street names are how readers know where they are. */
 function paintStreetNames(pen, view, { streets, names }, taken) {
-  const longest = new Map(); // by name, the longest straight piece in sight
+  const longest = new Map(); // by name, the longest nearly straight stretch in sight
   for (const street of inView(view, streets.paths, (i) => names[streets.name[i]])) {
-    streets.paths.segments(street, (x0, y0, x1, y1) => {
-      const length = Math.hypot(x1 - x0, y1 - y0) * view.scale * (1 + streets.main[street]);
-      if (length < 38 || length < longest.get(streets.name[street])?.length) return;
+    let [x0, y0, driven] = [0, 0, 0];
+    streets.paths.segments(street, (fromX, fromY, x1, y1) => {
+      const step = Math.hypot(x1 - fromX, y1 - fromY);
+      if (!driven || Math.hypot(x1 - x0, y1 - y0) < 0.985 * (driven + step))
+        [x0, y0, driven] = [fromX, fromY, 0];
+      driven += step;
+      const length = driven * view.scale * (1 + streets.main[street]);
+      if (length < 28 || length < longest.get(streets.name[street])?.length) return;
       const [x, y] = view.pixel((x0 + x1) / 2, (y0 + y1) / 2);
       const angle = Math.atan((y1 - y0) / (x1 - x0));
       if (holds(view.visible, x, y)) longest.set(streets.name[street], { length, x, y, angle });
@@ -106,7 +120,9 @@ function paintStreetNames(pen, view, { streets, names }, taken) {
   }
   Object.assign(pen, { font: `10.5px ${view.font}`, textAlign: "center", textBaseline: "middle" });
   Object.assign(pen, { fillStyle: "#3c4654", strokeStyle: "#ffffffcc", lineWidth: 3 });
-  for (const [name, { x, y, angle }] of [...longest].sort((a, b) => b[1].length - a[1].length).slice(0, 70)) {
+  for (const [name, { x, y, angle }] of [...longest]
+    .sort((a, b) => b[1].length - a[1].length)
+    .slice(0, 70)) {
     const text = names[name].slice(0, 60);
     const half = pen.measureText(text).width / 2;
     const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
@@ -114,7 +130,10 @@ function paintStreetNames(pen, view, { streets, names }, taken) {
     for (let along = -half; along < half + 10; along += 10) {
       boxes.push(around(x + along * cos + 9 * sin, y + along * sin - 9 * cos, 9));
     }
-    if (boxes.some((box) => !within(box, view.visible) || taken.some((other) => overlaps(box, other)))) continue;
+    if (
+      boxes.some((box) => !within(box, view.visible) || taken.some((other) => overlaps(box, other)))
+    )
+      continue;
     taken.push(...boxes);
     pen.save();
     pen.translate(x, y);

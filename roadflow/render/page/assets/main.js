@@ -3,12 +3,23 @@
 function showWords(report, record) {
   const each = (tag, texts) => texts.map((text) => element(tag, text));
   document.querySelector("h1").textContent = record.title;
-  byId("figures").append(...report.figures.map(([label, value]) => element("div", [element("dt", label), element("dd", value)])));
+  byId("figures").append(
+    ...report.figures.map(([label, value]) =>
+      element("div", [element("dt", label), element("dd", value)]),
+    ),
+  );
   byId("answer").append(...each("p", record.answer));
-  byId("cautions").append(...record.cautions.map((text) => element("li", [element("b", "Check: "), element("span", text)])));
+  byId("cautions").append(
+    ...record.cautions.map((text) =>
+      element("li", [element("b", "Check: "), element("span", text)]),
+    ),
+  );
   byId("assumptions").append(...each("li", record.assumptions));
   for (const [name, value] of Object.entries({ ...record.inputs, ...record.model })) {
-    byId("inputs").append(element("dt", name.replaceAll("_", " ")), element("dd", spelledOut(value) || "none"));
+    byId("inputs").append(
+      element("dt", name.replaceAll("_", " ")),
+      element("dd", spelledOut(value) || "none"),
+    );
   }
   const program = document.querySelector("meta[name=generator]").content;
   document.querySelector("footer").textContent =
@@ -19,7 +30,9 @@ function showWords(report, record) {
 function spelledOut(value) {
   if (Array.isArray(value)) return value.map(spelledOut).join("; ");
   if (value === null || typeof value !== "object") return String(value ?? "");
-  return Object.entries(value).map(([name, part]) => `${name} ${spelledOut(part)}`).join(", ");
+  return Object.entries(value)
+    .map(([name, part]) => `${name} ${spelledOut(part)}`)
+    .join(", ");
 }
 
 function showTables(tables, hasMap, choose) {
@@ -33,18 +46,29 @@ async function showMap(packed, report, chart) {
   const map = new RoadMap(atlas, report);
   showLegend(map);
   if (atlas.loads) showSlider(map, chart, report.kind);
-  const routes = atlas.homes.x.length && atlas.flows.paths.count ? ", or a neighbourhood for its route" : "";
+  const routes =
+    atlas.homes.x.length && atlas.flows.paths.count ? ", or a neighbourhood for its route" : "";
   byId("map-note").append(
     element("span", `Click a symbol for its details${routes}. `, { id: "map-hint" }),
-    element("span", atlas.abridged ? "The smallest streets and flows are left out, to keep this page usable." : ""),
+    element(
+      "span",
+      atlas.abridged
+        ? "The smallest streets and flows are left out, to keep this page usable."
+        : "",
+    ),
   );
   return map;
 }
 
 function redrawForPaper(map, chart) {
-  for (const [event, printing] of [["beforeprint", true], ["afterprint", false]]) {
+  for (const [event, printing] of [
+    ["beforeprint", true],
+    ["afterprint", false],
+  ]) {
     window.addEventListener(event, () => {
       document.body.classList.toggle("printing", printing);
+      // On paper the map needs a page to itself, and the curve fits under the answer.
+      byId("explorer")[printing ? "before" : "after"](byId("arrivals"));
       map?.refit();
       chart?.draw();
     });

@@ -45,16 +45,29 @@ class RoadMap {
     const attribution = L.control({ position: "bottomright" });
     attribution.onAdd = () => element("div", credit, { class: "leaflet-control-attribution" });
     attribution.addTo(this.leaflet);
-    const corners = svg("path", { d: "M1 5V1h4M9 1h4v4M13 9v4H9M5 13H1V9", fill: "none", stroke: "#000", "stroke-width": 2 });
+    const corners = svg("path", {
+      d: "M1 5V1h4M9 1h4v4M13 9v4H9M5 13H1V9",
+      fill: "none",
+      stroke: "#000",
+      "stroke-width": 2,
+    });
     const title = "Show everything";
-    const whole = element("a", [svg("svg", { width: 14, height: 14 }, [corners])], { href: "#", role: "button", title, "aria-label": title });
+    const whole = element("a", [svg("svg", { width: 14, height: 14 }, [corners])], {
+      href: "#",
+      role: "button",
+      title,
+      "aria-label": title,
+    });
     L.DomEvent.disableClickPropagation(whole);
     L.DomEvent.on(whole, "click", L.DomEvent.stop).on(whole, "click", () => this.showAll());
     this.leaflet.zoomControl.getContainer().append(whole);
   }
 
   toLatLng(x, y) {
-    return this.leaflet.unproject([x + this.atlas.origin[0], y + this.atlas.origin[1]], this.unitZoom);
+    return this.leaflet.unproject(
+      [x + this.atlas.origin[0], y + this.atlas.origin[1]],
+      this.unitZoom,
+    );
   }
 
   toUnits(latLng) {
@@ -102,8 +115,11 @@ class RoadMap {
 
   redraw() {
     const view = this.view();
-    paintGround(this.blankPen(this.ground, view), view, this.atlas, this.state);
-    this.redrawTraffic(view);
+    const pen = this.blankPen(this.ground, view);
+    paintGround(pen, view, this.atlas, this.state);
+    // Chromium prints an upper canvas as opaque, so paper gets everything on one.
+    if (view.printing) paintTraffic(pen, view, this.atlas, this.state);
+    else this.redrawTraffic(view);
   }
 
   redrawTraffic(view = this.view()) {
@@ -113,18 +129,34 @@ class RoadMap {
   view() {
     const [map, scale, size] = [this.leaflet, this.scale, this.leaflet.getSize()];
     const printing = document.body.classList.contains("printing");
-    const [padX, padY] = [size.x, size.y].map((side) => (printing ? 0 : Math.round(side * OVERHANG)));
+    const [padX, padY] = [size.x, size.y].map((side) =>
+      printing ? 0 : Math.round(side * OVERHANG),
+    );
     const [left, top] = this.toUnits(map.containerPointToLatLng([-padX, -padY]));
     const [width, height] = [size.x + 2 * padX, size.y + 2 * padY];
     const [dx, dy] = [-left * scale, -top * scale];
     const frame = map.getContainer().getBoundingClientRect();
-    const controls = [...byId("map-frame").querySelectorAll(".leaflet-control, #card")].map((control) => {
-      const { x, y, right, bottom } = control.getBoundingClientRect();
-      return [x - frame.x + padX, y - frame.y + padY, right - frame.x + padX, bottom - frame.y + padY];
-    });
+    const controls = [...byId("map-frame").querySelectorAll(".leaflet-control, #card")].map(
+      (control) => {
+        const { x, y, right, bottom } = control.getBoundingClientRect();
+        return [
+          x - frame.x + padX,
+          y - frame.y + padY,
+          right - frame.x + padX,
+          bottom - frame.y + padY,
+        ];
+      },
+    );
     const closeness = map.getZoom() - this.zoomFor(this.atlas.frame);
     return {
-      scale, dx, dy, width, height, controls, closeness,
+      scale,
+      dx,
+      dy,
+      width,
+      height,
+      controls,
+      closeness,
+      printing,
       box: [left, top, left + width / scale, top + height / scale],
       visible: [padX + 3, padY + 3, padX + size.x - 3, padY + size.y - 3],
       growth: 1.19 ** Math.max(Math.min(closeness, 4), -1), // of lines and symbols

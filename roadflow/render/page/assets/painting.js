@@ -3,7 +3,7 @@
 const PIXELS_TO_A_POINT = 4 / 3;
 const LINES_TO_A_STROKE = 400; // browsers slow down sharply on one huge path
 const ARROW_GAP = 64;
-const HIGHLIGHT = "#e8590c";
+const HIGHLIGHT = "#11151b";
 
 function addShape(pen, view, paths, shape) {
   const { xy, firstPart, firstPoint } = paths;
@@ -57,7 +57,8 @@ function stamp(pen, view, markers, key, { x, y }, growth = 1) {
   Object.assign(pen, { fillStyle: key.fill, strokeStyle: key.edge, lineJoin: "round" });
   pen.lineWidth = key.fill === "#ffffff" ? 1.4 : Math.min(size / 9, 1.3);
   for (let i = x.length - 1; i >= 0; i--) {
-    if (x[i] < view.box[0] || x[i] > view.box[2] || y[i] < view.box[1] || y[i] > view.box[3]) continue;
+    if (x[i] < view.box[0] || x[i] > view.box[2] || y[i] < view.box[1] || y[i] > view.box[3])
+      continue;
     const [left, top] = view.pixel(x[i], y[i]);
     const cell = (left >> 1) * 65536 + (top >> 1);
     if (drawn.has(cell)) continue;
@@ -89,7 +90,8 @@ function paintGround(pen, view, atlas, state) {
       strokeShapes(pen, view, streets.paths, shapes, key.fill, key.size * 1.5 * view.growth ** 1.5);
     }
   }
-  if (state.shows(zone)) strokeShapes(pen, view, zone, inView(view, zone), style.zone.fill, 1.3, [6, 4]);
+  if (state.shows(zone))
+    strokeShapes(pen, view, zone, inView(view, zone), style.zone.fill, 1.3, [6, 4]);
 }
 
 /** Draw edges in the widths and colours that `look(edge)` gives, the widest on top. */
@@ -140,7 +142,8 @@ function stations(view, paths, shape, gap) {
     const count = Math.round(Math.hypot(across, down) / gap);
     for (let i = 0.5; i < count; i++) {
       const [x, y] = [from[0] + (across * i) / count, from[1] + (down * i) / count];
-      if (x > 0 && y > 0 && x < view.width && y < view.height) found.push([x, y, Math.atan2(down, across)]);
+      if (x > 0 && y > 0 && x < view.width && y < view.height)
+        found.push([x, y, Math.atan2(down, across)]);
     }
     if (count) from = to;
   });
@@ -152,7 +155,12 @@ function paintHead(pen, x, y, angle, size, colour) {
   pen.translate(x, y);
   pen.rotate(angle);
   pen.beginPath();
-  for (const [along, across] of [[0.62, 0], [-0.45, 0.5], [-0.22, 0], [-0.45, -0.5]]) {
+  for (const [along, across] of [
+    [0.62, 0],
+    [-0.45, 0.5],
+    [-0.22, 0],
+    [-0.45, -0.5],
+  ]) {
     pen.lineTo(along * size, across * size);
   }
   pen.closePath();
@@ -176,7 +184,7 @@ function paintFlows(pen, view, atlas, state) {
     ];
   };
   const edges = inView(view, flows.paths, (edge) => flow[edge] > 0);
-  pen.globalAlpha = state.selection?.edges?.size ? 0.28 : 1;
+  pen.globalAlpha = state.selection?.edges?.size ? 0.35 : 1;
   strokeFlows(pen, view, flows.paths, edges, look);
   pen.globalAlpha = 1;
   if (state.selection?.edges?.size) return [];
@@ -188,14 +196,14 @@ function paintFlows(pen, view, atlas, state) {
 /** Draw what is chosen: the outline of its ground, and the roads that its traffic takes. */
 function paintSelection(pen, view, atlas, { ground, edges = new Map() }) {
   if (ground) {
-    const shapes = [ground.index];
-    fillShapes(pen, view, ground.group.paths, shapes, `${HIGHLIGHT}14`);
-    strokeShapes(pen, view, ground.group.paths, shapes, "#9c3d06", 1.6);
+    strokeShapes(pen, view, ground.group.paths, [ground.index], "#b4530a", 1.6);
   }
   const { paths } = atlas.flows;
   const shown = [...edges.keys()].filter((edge) => paths.meets(edge, view.box));
-  const look = (edge) => [1 + 4.5 * Math.min(edges.get(edge), 1) ** 0.6, HIGHLIGHT];
-  const main = shown.filter((edge) => edges.get(edge) > 0.04).sort((a, b) => edges.get(b) - edges.get(a));
+  const look = (edge) => [0.7 + 4.3 * Math.min(edges.get(edge), 1) ** 0.6, HIGHLIGHT];
+  const main = shown
+    .filter((edge) => edges.get(edge) > 0.04)
+    .sort((a, b) => edges.get(b) - edges.get(a));
   strokeFlows(pen, view, paths, main, (edge) => [look(edge)[0] + 2.5, "#fff"]);
   strokeFlows(pen, view, paths, shown, look);
   return paintArrows(pen, view, paths, main, look);
@@ -208,16 +216,16 @@ function paintTraffic(pen, view, atlas, state) {
   const busy = state.shows(atlas.flows) ? paintFlows(pen, view, atlas, state) : [];
   for (const shading of atlas.shadings.filter((one) => one.dots && state.shows(one))) {
     const growth = (atlas.homes.x.length > 10000 ? 0.6 : 1) * view.growth ** 1.5;
-    for (const [number, key] of [...shading.keys.entries()].sort((a, b) => a[1].size - b[1].size)) {
-      stamp(pen, view, markers, key, shading.dots[number], key.shape === "circle" ? growth : 1);
-    }
+    shading.keys.forEach((key, number) =>
+      stamp(pen, view, markers, key, shading.dots[number], growth),
+    );
   }
   const route = selection ? paintSelection(pen, view, atlas, selection) : [];
   const groups = atlas.marks.filter((marks) => state.shows(marks));
   for (const { key, paths } of groups) {
     strokeShapes(pen, view, paths, inView(view, paths), inkOf(key), key.size / 2.4);
   }
-  for (const marks of [...groups].sort((a, b) => a.lift - b.lift)) {
+  for (const marks of [...groups].reverse().sort((a, b) => a.lift - b.lift)) {
     stamp(pen, view, markers, marks.key, marks, Math.min(view.growth, 1.3));
   }
   if (selection?.at) paintRing(pen, ...view.pixel(...selection.at));
@@ -228,7 +236,10 @@ function paintTraffic(pen, view, atlas, state) {
 const inkOf = (key) => (key.fill === "#ffffff" ? key.edge : key.fill);
 
 function paintRing(pen, x, y) {
-  for (const [colour, width] of [["#fff", 5], ["#1d2530", 2]]) {
+  for (const [colour, width] of [
+    ["#fff", 5],
+    ["#1d2530", 2],
+  ]) {
     Object.assign(pen, { strokeStyle: colour, lineWidth: width });
     pen.beginPath();
     pen.arc(x, y, 13, 0, 2 * Math.PI);

@@ -6,7 +6,12 @@ const LEAST_ROUTE_SHARE = 0.02;
 
 class Selector {
   constructor(map) {
-    Object.assign(this, { map, atlas: map.atlas, state: map.state, tracer: new Tracer(map.atlas.flows) });
+    Object.assign(this, {
+      map,
+      atlas: map.atlas,
+      state: map.state,
+      tracer: new Tracer(map.atlas.flows),
+    });
     map.leaflet.on("click", (event) => this.chooseAt(map.toUnits(event.latlng)));
     map.leaflet.on("mousemove", (event) => this.hover(event));
     map.leaflet.on("mouseout movestart click", () => (byId("hover").hidden = true));
@@ -15,21 +20,26 @@ class Selector {
 
   /** Choose a row of a layer, and go there. */
   chooseRow(layer, row) {
-    const marks = this.atlas.marks.find((group) => group.layer === layer && group.rows.includes(row));
+    const marks = this.atlas.marks.find(
+      (group) => group.layer === layer && group.rows.includes(row),
+    );
     const ground = this.ground(layer, row);
     if (!marks && !ground) return;
     switchOn(this.state, marks ?? ground.group);
     const selection = marks ? this.ofMark(marks, marks.rows.indexOf(row)) : this.ofGround(ground);
     this.show(selection);
     if (marks) this.map.showPoint(selection.at);
-    else this.map.showBox(ground.group.paths.box(row), 0.4);
+    else this.map.showBox(this.extent(selection), 0.4);
     byId("map-frame").scrollIntoView({ block: "nearest" });
   }
 
   chooseAt(point) {
     const { mark, road } = this.under(point, 15);
     if (mark) return this.show(this.ofMark(mark.group, mark.index));
-    const ground = groundAt(this.atlas.shadings.filter((one) => one.paths && this.state.shows(one)), point);
+    const ground = groundAt(
+      this.atlas.shadings.filter((one) => one.paths && this.state.shows(one)),
+      point,
+    );
     const home = nearestPoint([this.atlas.homes], point, ground ? Infinity : 24 / this.map.scale);
     if (home) return this.show(this.ofHome(home.index));
     if (road) return this.show(this.ofRoad(road.index));
@@ -40,8 +50,14 @@ class Selector {
     const { atlas, state } = this;
     const [reach, flow] = [pixels / this.map.scale, state.flow()];
     return {
-      mark: nearestPoint(atlas.marks.filter((marks) => state.shows(marks)), point, reach),
-      road: state.shows(atlas.flows) && nearestLine(atlas.flows, point, reach / 2, (edge) => flow[edge] > 0),
+      mark: nearestPoint(
+        atlas.marks.filter((marks) => state.shows(marks)),
+        point,
+        reach,
+      ),
+      road:
+        state.shows(atlas.flows) &&
+        nearestLine(atlas.flows, point, reach / 2, (edge) => flow[edge] > 0),
     };
   }
 
@@ -51,7 +67,9 @@ class Selector {
     tip.hidden = !mark && !road;
     byId("map").classList.toggle("pointing", !tip.hidden);
     if (tip.hidden) return;
-    const [name, note] = mark ? [mark.group.names[mark.index], mark.group.notes[mark.index]] : this.aboutRoad(road.index);
+    const [name, note] = mark
+      ? [mark.group.names[mark.index], mark.group.notes[mark.index]]
+      : this.aboutRoad(road.index);
     tip.replaceChildren(element("b", name), element("span", note));
     tip.style.left = `${Math.min(containerPoint.x + 14, byId("map").clientWidth - 240)}px`;
     tip.style.top = `${containerPoint.y + 16}px`;
@@ -60,7 +78,9 @@ class Selector {
   aboutRoad(edge) {
     const { flows, names } = this.atlas;
     const [flow, capacity] = [this.state.flow()[edge], flows.capacity[edge]];
-    const load = capacity ? `, ${percent(Math.min(flow / capacity, 1))} of its ${whole(capacity)}` : "";
+    const load = capacity
+      ? `, ${percent(Math.min(flow / capacity, 1))} of its ${whole(capacity)}`
+      : "";
     return [names[flows.name[edge]] || "Unnamed road", `${whole(flow)} veh/h${load}`];
   }
 
@@ -71,28 +91,50 @@ class Selector {
 
   /** The pocket, or else the area, that a mark or a home belongs to. */
   groundOf(group, index) {
-    return this.ground("pockets", group.pockets?.[index]) ?? this.ground("areas", group.areas?.[index]);
+    return (
+      this.ground("pockets", group.pockets?.[index]) ?? this.ground("areas", group.areas?.[index])
+    );
   }
 
   ofGround(ground) {
     const { group, index } = ground;
-    return { ground, title: group.names[index], lines: [group.notes[index]], row: [group.layer, index] };
+    const gates = this.atlas.marks.find(
+      (marks) =>
+        group.layer === "pockets" &&
+        marks.pockets?.includes(index) &&
+        marks.layer === "choke_points",
+    );
+    const at = gates && [gates.x, gates.y].map((axis) => axis[gates.pockets.indexOf(index)]);
+    return {
+      ground,
+      at,
+      title: group.names[index],
+      lines: [group.notes[index]],
+      row: [group.layer, index],
+    };
   }
 
   ofMark(marks, index) {
-    const [edge, node, ground] = [marks.edge[index], marks.node[index], this.groundOf(marks, index)];
+    const [edge, node, ground] = [
+      marks.edge[index],
+      marks.node[index],
+      this.groundOf(marks, index),
+    ];
     const selection = {
       ground,
       at: [marks.x[index], marks.y[index]],
       title: marks.names[index],
-      lines: [[marks.key.text, marks.notes[index]].filter(Boolean).join(": "), ground && tell(ground)],
+      lines: [
+        [marks.key.text, marks.notes[index]].filter(Boolean).join(": "),
+        ground && tell(ground),
+      ],
       row: [marks.layer, marks.rows[index]],
     };
     if (marks.layer === "sources") return this.withRoute(selection, node);
     if (!FED_FROM_BEHIND.includes(marks.layer)) return selection;
     const { edges } = this.tracer.upstream(edge < 0 ? node : this.atlas.flows.tail[edge]);
     if (edge >= 0) edges.set(edge, 1);
-    if (edges.size) selection.lines.push("Orange: the roads that its traffic comes by.");
+    if (edges.size) selection.lines.push("In black: the roads that feed it.");
     return { ...selection, edges };
   }
 
@@ -100,7 +142,11 @@ class Selector {
     const { homes, streets, names } = this.atlas;
     const at = [homes.x[index], homes.y[index]];
     const street = nearestLine(streets, at, 100, (i) => names[streets.name[i]]);
-    const [minutes, trapped, ground] = [homes.minutes?.[index], homes.trapped?.[index], this.groundOf(homes, index)];
+    const [minutes, trapped, ground] = [
+      homes.minutes?.[index],
+      homes.trapped?.[index],
+      this.groundOf(homes, index),
+    ];
     const lines = [
       homes.vehicles?.[index] && `Starting here: ${counted(homes.vehicles[index], "vehicle")}.`,
       WAYS_OUT[homes.ways_out?.[index]],
@@ -124,17 +170,29 @@ class Selector {
   withRoute(selection, node) {
     const { edges, ends } = this.tracer.downstream(node);
     const shares = new Map();
-    for (const marks of this.atlas.marks.filter((group) => ["exits", "sinks"].includes(group.layer))) {
+    for (const marks of this.atlas.marks.filter((group) =>
+      ["exits", "sinks"].includes(group.layer),
+    )) {
       marks.node.forEach((exit, i) => {
-        if (ends.has(exit)) shares.set(marks.names[i], (shares.get(marks.names[i]) ?? 0) + ends.get(exit));
+        if (ends.has(exit))
+          shares.set(marks.names[i], (shares.get(marks.names[i]) ?? 0) + ends.get(exit));
       });
     }
-    const ways = [...shares].filter(([, share]) => share >= LEAST_ROUTE_SHARE).sort((a, b) => b[1] - a[1]);
-    const words = ways.slice(0, 5).map(([name, share]) => (ways.length > 1 ? `${name} (${percent(share)})` : name));
+    const ways = [...shares]
+      .filter(([, share]) => share >= LEAST_ROUTE_SHARE)
+      .sort((a, b) => b[1] - a[1]);
+    const words = ways
+      .slice(0, 5)
+      .map(([name, share]) => (ways.length > 1 ? `${name} (${percent(share)})` : name));
     if (edges.size && words.length) {
-      selection.lines.push(`Orange: the modelled way out, to ${words.join(", ")}. It is not driving advice.`);
+      selection.lines.push(
+        `In black: the modelled way to ${words.join(", ")}. This is not driving advice.`,
+      );
     }
-    return { ...selection, edges: new Map([...edges].filter(([, share]) => share >= LEAST_ROUTE_SHARE / 4)) };
+    return {
+      ...selection,
+      edges: new Map([...edges].filter(([, share]) => share >= LEAST_ROUTE_SHARE / 4)),
+    };
   }
 
   /** The box of a selection's ground, roads and point. */
@@ -156,7 +214,9 @@ class Selector {
         button("×", () => this.show(null), { class: "plain close", "aria-label": "Close" }),
         element("h3", selection.title),
         ...selection.lines.filter(Boolean).map((line) => element("p", line)),
-        element("p", [(selection.ground || selection.edges?.size) && button("Show all of it", zoomOut)]),
+        element("p", [
+          (selection.ground || selection.edges?.size) && button("Show all of it", zoomOut),
+        ]),
       );
     }
     this.map.redrawTraffic();

@@ -8,10 +8,12 @@ function showSlider(map, chart, kind) {
   let timer = null;
 
   const describe = (step) => {
-    if (!step) return `${kind === "timeline" ? "Each road at its peak" : "The steady flow"}. Slide to see it over time.`;
+    if (!step)
+      return `${kind === "timeline" ? "Each road at its peak" : "The steady flow"}. Slide to see it over time.`;
     const end = minutes[step - 1];
-    const curve = chart?.curves.find(({ shown }) => shown);
-    const safe = curve ? `: ${counted(vehiclesBy(curve, end), "vehicle")} safe` : "";
+    // The loads are those of the first routing.
+    const curve = chart?.curves.find(({ key }) => key.shape === "line");
+    const safe = curve ? `: ${whole(vehiclesBy(curve, end))} ${curve.key.text.toLowerCase()}` : "";
     return `${duration(minutes[step - 2] ?? 0)} to ${duration(end)}${safe}`;
   };
   const goTo = (step) => {

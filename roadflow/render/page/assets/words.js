@@ -21,5 +21,7 @@ function duration(minutes) {
 
 /** A round time, short enough for an axis. */
 function clock(minutes) {
-  return duration(minutes).replace(" 00 min", "").replace(/(h \d+) min/, "$1");
+  return duration(minutes)
+    .replace(" 00 min", "")
+    .replace(/(h \d+) min/, "$1");
 }

@@ -25,7 +25,7 @@ def megabytes(field):
 
 
 def stages(count):
-    """For each stage: seconds, the most memory that it added, and the most that the process held."""
+    """For each stage: seconds, the most memory that it added, and the most held in all."""
     figures = {}
 
     def measured(stage, call):

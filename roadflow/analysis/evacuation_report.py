@@ -83,8 +83,8 @@ def cautions_of(clearing: Clearing) -> list[str]:
     cautions = clearing.setting.cautions
     if doubtful := int(clearing.doubtful.sum()):
         cautions.append(
-            f"{counted(doubtful, 'road')} cut by the edge of the data did not count as a way out"
-            " (see doubtful_exits). If one is, give it among the exits."
+            f"{counted(doubtful, 'road')} that the edge of the data may cut did not count as a way"
+            " out (see doubtful_exits). If one is, give it among the exits."
         )
     return cautions
 

@@ -60,6 +60,7 @@ def evacuate(
     timeline: o.Timeline = True,
     departures: o.Departures = "typical",
     starts: o.Starts = None,
+    ordered_at: o.OrderedAt = None,
     closures: o.Closures = None,
     step: o.Step = None,
     remedies: o.Remedies = False,
@@ -73,14 +74,15 @@ def evacuate(
     quiet: o.Quiet = False,
 ) -> None:
     """How long does it take to empty a zone, and what holds it back?"""
-    if not timeline and (closures or starts or step or departures != "typical"):
-        raise InputError("--no-timeline would ignore --departures, --starts, --closures and --step")
+    if not timeline and (closures or starts or ordered_at or step or departures != "typical"):
+        raise InputError("--no-timeline would ignore the other options for time; leave it out")
 
     def question() -> "rf.Evacuation":
         demand = arguments.demand(
             vehicles, column, unit, share, vehicles_per_household, people_per_vehicle
         )
-        curve, lost = rf.Departures(departures, starts=starts), arguments.closures(closures)
+        curve = rf.Departures(departures, starts=starts, ordered_at=ordered_at)
+        lost = arguments.closures(closures)
         plan = rf.evacuate(
             arguments.network(roads, model, overrides, close, reverse),
             zone,

@@ -75,6 +75,9 @@ Departures = Annotated[
 Starts = Annotated[
     str | None, _option("Over time", "FILE", "Sub-zones, each with the minute of its order.")
 ]
+OrderedAt = Annotated[
+    str | None, _option("Over time", "WHEN", "The date and time of minute 0, for files with dates.")
+]
 Closures = Annotated[
     list[str] | None,
     _option("Over time", "WHAT", "A file of perimeters with times, or WHERE=MINUTE. Repeatable."),

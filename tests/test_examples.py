@@ -1,0 +1,68 @@
+"""The examples, and the Python in the manual, run as they are printed."""
+
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.roads.server import serving
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = {
+    "contraflow": "With the best remedy",
+    "fire": "vehicles trapped",
+    "osm_place": "Market Town",
+    "own_graph": "Avenida Costanera",
+    "paper_algorithms": "three_terminal: 38",
+    "quick_start": "Least time",
+    "shelters": "no room",
+    "single_exits": "choke_point",
+}
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+CODE = {
+    page.name: re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S) for page in PAGES
+}
+
+pytestmark = pytest.mark.filterwarnings("ignore::roadflow.RoadflowWarning")
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder_with_a_server_on_loopback(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["example"])
+    with serving():
+        yield
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_an_example_runs(name, capsys):
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
+    assert EXAMPLES[name] in capsys.readouterr().out
+
+
+def test_the_example_with_worker_processes_runs(tmp_path):
+    script = ROOT / "examples" / "scenarios_on_dask.py"
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
+    assert "Baquedano lost" in done.stdout
+    assert (tmp_path / "scenarios.png").is_file()
+
+
+def test_no_example_is_left_out():
+    assert {file.stem for file in ROOT.glob("examples/*.py")} == {*EXAMPLES, "scenarios_on_dask"}
+
+
+@pytest.mark.parametrize("page", [name for name, blocks in CODE.items() if blocks])
+def test_the_code_on_a_page_runs(page):
+    names = {}
+    for block in CODE[page]:
+        exec(compile(block, page, "exec"), names)
+    assert {"rf", "planar"} & names.keys()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists()

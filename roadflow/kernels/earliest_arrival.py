@@ -27,8 +27,8 @@ _BRANCH = np.dtype(
 )
 """A cell of the tree, with the residual arc to its parent's vertex.
 
-Its gate is the narrowest branch on its way to the sink. A gate's budget is the capacity for which no
-supply has been found yet.
+Its gate is the narrowest branch on its way to the sink. A gate's budget is the capacity for which
+no supply has been found yet.
 """
 
 _AGES = 256  # older cells than this are searched in any order
@@ -62,12 +62,12 @@ class Search:
         self._ends = np.empty(2 * _AGES, np.int32)  # the first and last branch of each age
         self._tree, self._order = np.empty(size + arcs, _BRANCH), np.empty(size + arcs, np.int32)
 
-    def fill(self, flow: Amounts, stock: Amounts, top: int) -> Iterator[Indices]:
+    def fill(self, flow: Amounts, stock: Amounts, top: int) -> Iterator[Indices | None]:
         """Make the flow maximum up to layer `top`.
 
         Thin arcs are left until the wide are full, or much supply would trickle through one of
-        them in each round. Before it goes on to thinner arcs it yields the labels, which are a
-        cut, and the caller may leave it at that.
+        them in each round. The caller may stop after any round. One that finds no supply yields
+        its labels, which are a cut.
         """
         net, least, has_failed = self._net, self._wide, False
         while True:
@@ -81,6 +81,7 @@ class Search:
                 has_failed = False
                 if self._holds_full_sink(self._dead, stock[top]):
                     self._dead[:] = -1
+                yield None
             elif passed_over < 0:
                 self._tree, self._order = np.tile(tree, 2), np.tile(order, 2)
             elif passed_over > 0:

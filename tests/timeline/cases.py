@@ -36,7 +36,7 @@ def chain(nodes, seconds, capacity=3600):
 def seeded(seed, *, whole_minutes):
     """A graph, and the arguments of `evacuate` and of `over_time`.
 
-    With `whole_minutes`, a plain expansion at 60 s is exact, and its figures are whole in sixtieths.
+    With `whole_minutes`, a plain expansion at 60 s is exact.
     """
     draw, graph = random.Random(seed), random_town(seed)
     when = draw.randint if whole_minutes else draw.uniform

@@ -105,6 +105,7 @@ def test_a_sub_zone_with_nobody_in_it_is_pointed_out(two_homes):
         pd.Series({"Main Street": 30}),
         pd.DataFrame({"Road": ["Main Street"], "Minute": ["30"]}),
         pd.DataFrame({"node": [2], "minute": [30]}),
+        pd.DataFrame({"u": ["1"], "v": ["2"], "key": ["0"], "name": ["Gone"], "minute": [30]}),
         shapes([FAR_OFF, ON_THE_ROAD], minute=[0, 30]),
     ],
 )

@@ -21,7 +21,9 @@ def demo():
 
 
 def test_the_demo_is_near_its_bound(demo):
-    assert all(timeline.verify() for timeline in check(demo))
+    managed, unmanaged = check(demo)
+    assert managed.verify() and unmanaged.verify()
+    assert "sets the last time, though queues delay the 90%" in managed.summary()
 
 
 def test_paradise_is_near_its_bound(shared):

@@ -73,6 +73,7 @@ def _at_steady_rates(problem: Problem) -> float:
     first = problem.readiness.start[drives].min()
     if np.isfinite(problem.room[problem.room > 0]).any():
         return float(first + plan.min_minutes)  # a part of the vehicles has more choice of room
-    worst = problem.origins[plan.area[problem.node[problem.origins]] == 1]
+    # Each road of the slowest origins' cut is idle for as long as the drive by way of it takes.
+    worst = problem.origins[plan.minutes[problem.node[problem.origins]] >= plan.min_minutes * _SHY]
     drive = problem.drive[worst].min() if len(worst) else 0
     return float(first + (minutes + (1 - np.r_[0, shares[1:]]) * plan.min_minutes).max() + drive)

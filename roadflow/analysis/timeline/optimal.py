@@ -11,9 +11,10 @@ from roadflow.analysis.timeline.size import make_room
 from roadflow.kernels.earliest_arrival import NEVER, Search, can_improve
 from roadflow.kernels.types import Amounts
 
-# In a city the last few vehicles of a layer take most of the work. Past this effort, a layer that
-# is proven not to be the last may fall short by a share of all the vehicles. A later one makes up.
-_EXACT_EFFORT = 2e7
+# In a city the last few vehicles of a layer take most of the work. Past the first effort, a layer
+# that is proven not to be the last may fall short by a share of all the vehicles, which later ones
+# make up. Past the second, so may the first layer that could be the last.
+_EXACT_EFFORT, _PUNCTUAL_EFFORT = 2e7, 1e8
 SHORTFALL = 0.01
 
 
@@ -28,7 +29,7 @@ def earliest_arrivals(grid: Grid) -> tuple[Schedule, Amounts]:
             stock[top] = stock[top - 1]
             stock[top, problem.origins] += released
             unready[problem.origins] -= released
-            most.append(_fill(grid, search, flow, stock, top))
+            most.append(_fill(grid, search, flow, stock, top, is_overdue=most[-1] >= total))
             before, safe = safe, int(stock[top, net.sinks].sum())
             has_stalled = safe == before and problem.can_trap
             if safe == total or (has_stalled and _is_over(grid, flow, stock, top, unready)):
@@ -40,16 +41,21 @@ def earliest_arrivals(grid: Grid) -> tuple[Schedule, Amounts]:
     return schedule, np.minimum.accumulate(most[::-1])[::-1]
 
 
-def _fill(grid: Grid, search: Search, flow: Amounts, stock: Amounts, top: int) -> int:
+def _fill(
+    grid: Grid, search: Search, flow: Amounts, stock: Amounts, top: int, *, is_overdue: bool
+) -> int:
     """Bring all or nearly all to safety that can be by a layer, and give the most that can."""
     sinks, total = grid.net.sinks, grid.problem.supply.sum()
-    before = stock[top, sinks].sum()
+    before, most = stock[top, sinks].sum(), math.inf
     for label in search.fill(flow, stock, top):
+        if search.effort <= _EXACT_EFFORT:
+            continue
+        if label is not None:
+            most = min(most, grid.cut(label, top) * (1 + 1e-9))
         safe = stock[top, sinks].sum()
-        if search.effort > _EXACT_EFFORT and safe > before:
-            most = math.ceil(grid.cut(label, top) * (1 + 1e-9))
-            if most < min(total, safe + SHORTFALL * total):
-                return most
+        may_go_on = most < total or (search.effort > _PUNCTUAL_EFFORT and not is_overdue)
+        if may_go_on and safe > before and most < safe + SHORTFALL * total:
+            return math.ceil(most)
     return int(stock[top, sinks].sum())
 
 

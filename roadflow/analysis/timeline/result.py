@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 _ROUTINGS = ("optimal", "nearest")
 _LONGEST_STEP = 86_400
-_WORKABLE_CELLS = 3e7
+_WORKABLE_SECONDS = 20
 _LITTLE_QUEUEING = 0.05  # a share of the time
 
 
@@ -56,7 +56,7 @@ def over_time(
 
 def workable_step(plan: "Evacuation", departures: Any = "typical") -> int:
     """The least of 60, 120, 300, 600... seconds at which a run is quick and fits in memory."""
-    return size.step_within(_problem(plan, departures, None), _WORKABLE_CELLS)
+    return size.step_within(_problem(plan, departures, None), _WORKABLE_SECONDS)
 
 
 def _problem(plan: "Evacuation", departures: Any, closures: Any) -> Problem:

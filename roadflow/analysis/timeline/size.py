@@ -1,5 +1,7 @@
 """How large a run will be, known before it starts."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from roadflow._limits import Limit
@@ -11,6 +13,7 @@ from roadflow.kernels.types import Amounts
 _STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
 _LEAST_CELLS = 4096  # a layer costs this much in calls, however small the network
 _BYTES_A_CELL = 12  # 8 for an arc's flow; 8 for a vertex's stock, or later 16 for its cohort
+_FEWEST_STEPS = 25
 _SPARE = 1.25  # for queues and detours that the estimate of the horizon does not see
 
 
@@ -47,11 +50,18 @@ def refuse_too_large(problem: Problem, minutes: float, step: float, spare: float
     )
 
 
-def step_within(problem: Problem, most_cells: float) -> int:
-    """The least usual step, from a minute up, at which a run is about this small and fits."""
-    minutes = likely_minutes(problem)
-    for step in _STEPS[_STEPS.index(60) :]:
-        if cells(problem, minutes, step) <= most_cells and fits(problem, 2 * minutes, step):
+def step_within(problem: Problem, seconds: float) -> int:
+    """The least usual step, from a minute up, that fits and is about this quick.
+
+    A slow answer is better than one of only a few steps, which rounding would swamp.
+    """
+    minutes, jammed = likely_minutes(problem), np.nan_to_num(problem.clearing.minutes).max()
+    # Seconds, as measured on towns and cities: a cell costs more in a jam, the more in a large one.
+    flowing, in_a_jam = 2e-7, 1.2e-6 + 8e-11 * len(problem.tail)
+    for step, coarser in pairwise(_STEPS[_STEPS.index(60) :]):
+        cost = flowing * cells(problem, minutes, step) + in_a_jam * cells(problem, jammed, step)
+        will_do = cost <= seconds or coarser * _FEWEST_STEPS > 60 * minutes
+        if will_do and fits(problem, 2 * minutes, step):
             return step
     return _STEPS[-1]
 

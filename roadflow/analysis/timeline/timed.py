@@ -9,6 +9,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
@@ -149,21 +150,32 @@ def _holds_moments(cells: pd.Series) -> bool:
 def _places(roads: Roads, table: pd.DataFrame, names: list[str], label: str) -> list[Places]:
     """What each row means: the edge or node of our own tables, else a shape, a node or a name."""
     is_ours = table.index.nlevels == 3 or node_ids_in(roads.layout, table) is not None
-    if is_ours or {"kind", "node", "u", "v", "key"} <= set(table.columns):
+    if is_ours or ({"kind", "node", "u", "v", "key"} <= set(table) and table.index.name != "row"):
         return [table.iloc[[row]] for row in range(len(table))]
-    if hasattr(table, "active_geometry_name") or find_column(table, _LOCATIONS):
+    has_edges = find_column(table, ["u"]) and find_column(table, ["v"])
+    if not has_edges and (isinstance(table, gpd.GeoDataFrame) or find_column(table, _LOCATIONS)):
         shapes: list[shapely.Geometry] = list(
             read_places(table, **roads.frame, what=label).geometry
         )
         if len(shapes) != len(table):
             raise InputError(f"{label}: a row has no location; fill it in or remove it")
         return shapes
-    if (column := find_column(table, ("node", "node id", "junction"))) is not None:
-        nodes = ["" if pd.isna(n) else str(n).removesuffix(".0") for n in table[column]]
-        names = [
-            f"node/{node}" if node.lstrip("-").isdecimal() else node or name
-            for node, name in zip(nodes, names, strict=True)
-        ]
-    if not all(names):
+    ids = zip(*(_ids(table, name) for name in ("node", "u", "v", "key", "way")), strict=True)
+    places = [_by_id(*cells) or name for cells, name in zip(ids, names, strict=True)]
+    if not all(places):
         raise InputError(f"{label}: each row needs a geometry, lon and lat, a 'node' or a 'name'")
-    return list(names)
+    return places
+
+
+def _ids(table: pd.DataFrame, name: str) -> list[str]:
+    column = find_column(table, (name, f"{name} id"))
+    cells = [None] * len(table) if column is None else table[column]
+    return ["" if pd.isna(cell) else str(cell).strip().removesuffix(".0") for cell in cells]
+
+
+def _by_id(node: str, u: str, v: str, key: str, way: str) -> Places:
+    if u and v:
+        return [(u, v, int(key) if key.isdecimal() else key) if key else (u, v)]
+    if way and not node:
+        return f"way/{way}"
+    return node

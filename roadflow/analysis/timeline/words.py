@@ -128,13 +128,23 @@ def _stranded(timeline: "Timeline") -> list[str]:
 def _cause(timeline: "Timeline") -> str:
     problem = timeline._problem
     if timeline.limited_by == "readiness":
-        return "Getting ready, not the roads, sets that time."
+        cause = "Getting ready, not the roads, sets the last time"
+        return f"{cause}, though queues delay the 90%." if _most_queue(timeline) else f"{cause}."
     if timeline.limited_by == "travel":
         return "The length of the drive, not queues, sets that time."
     if timeline._outcome.left_behind.any():
         return "The roads set that time."
     alone = duration(unhindered(problem).max())
     return f"The roads set that time: with no queues or detours it would be {alone}."
+
+
+def _most_queue(timeline: "Timeline") -> bool:
+    """Whether over 90% were ready in good time to be among the first 90% out."""
+    problem = timeline._problem
+    vehicles = timeline._outcome.setting.demand.vehicles
+    ample = problem.drive[problem.origins].max() + timeline.step / 30
+    ready = problem.readiness.ready(vehicles, np.array([timeline.minutes_to(0.9) - ample]))
+    return bool(ready[0] > 0.9 * vehicles.sum())
 
 
 def _streets(timeline: "Timeline", vehicles: Floats) -> str:

@@ -37,6 +37,12 @@ def worded(table: pd.DataFrame, column: str, wording: Wording) -> list[str]:
     return ["" if math.isnan(n) else wording(n) for n in numbers(table, column).tolist()]
 
 
+def leaves_more_behind(scenarios: pd.DataFrame) -> Array:
+    """Which strand or trap more than the first. Their shorter times must not read as a gain."""
+    behind = numbers(scenarios, "stranded", 0) + numbers(scenarios, "trapped", 0)
+    return np.asarray(behind > behind[:1] + 1e-6)
+
+
 def whole(amount: float) -> str:
     """An amount, rounded, but never to nothing.
 

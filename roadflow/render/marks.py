@@ -121,7 +121,7 @@ def _bottlenecks(layers: Layers) -> Iterator[Marks]:
 def _closures(layers: Layers) -> Iterator[Marks]:
     picker = _Picker(layers, "closures", "minute", lambda minute: f"closes at {duration(minute)}")
     picker.amount = -picker.amount
-    yield picker.pick(palette.CLOSURE, named=6)
+    yield picker.pick(palette.CLOSURE, named=6, framed=False)
 
 
 def _choke_points(layers: Layers, main: bool) -> Iterator[Marks]:
@@ -171,11 +171,11 @@ def _left_behind(layers: Layers) -> Iterator[Marks]:
 def _measures(layers: Layers) -> Iterator[Marks]:
     remedies = _Picker(layers, "remedies", "minutes_saved", lambda n: f"saves {duration(n)}")
     remedies.names = texts(remedies.table, "measure")
-    yield remedies.pick(palette.REMEDY, named=5, framed=False, optional=True)
+    yield remedies.pick(palette.REMEDY, framed=False, optional=True)
     roads = _Picker(
         layers, "critical_roads", "minutes_added", lambda n: f"{cells.change(n)} if lost"
     )
     for row, stranded in enumerate(numbers(roads.table, "stranded").tolist()):
         if stranded > 0:
-            roads.notes[row] = f"strands {cells.vehicles(stranded)} if lost"
-    yield roads.pick(palette.CRITICAL, named=5, framed=False, optional=True)
+            roads.notes[row] = f"{roads.notes[row]}, {cells.whole(stranded)} stranded"
+    yield roads.pick(palette.CRITICAL, framed=False, optional=True)

@@ -42,10 +42,10 @@ class Shading:
 
 
 class Scene:
-    """Coordinates are in the CRS of the report's tables."""
+    """Coordinates are in the CRS of the report's tables. A small map asks for less `weight`."""
 
-    def __init__(self, report: Report) -> None:
-        self.report = report
+    def __init__(self, report: Report, weight: float = 1) -> None:
+        self.report, self._weight = report, weight
         self.layer = cache(self._layer)
         self._straddles = False
         edges = self._layer("edges")
@@ -127,16 +127,12 @@ class Scene:
     @cached_property
     def width_range(self) -> tuple[float, float]:
         """The thinnest and widest flows, finer where so many would run together."""
-        used = self.flow > 0
-        drawn = np.nan_to_num(
-            shapely.length(self.lines[used]) / np.hypot(*np.ptp(self.frame.reshape(2, 2), axis=0))
-        )
-        heavy = drawn * (self.flow[used] / (self.top_flow or 1)) ** palette.FLOW_POWER
-        # Both sums are in diagonals of the map.
-        thinnest = palette.THINNEST_FLOW * np.interp(drawn.sum(), (25, 120), (1, 0.45))
-        return float(thinnest), float(
-            palette.WIDEST_FLOW * np.interp(heavy.sum(), (3, 7), (1, 0.6))
-        )
+        used, diagonal = self.flow > 0, np.hypot(*(self.frame[2:] - self.frame[:2]))
+        lengths = np.nan_to_num(shapely.length(self.lines[used])) / diagonal
+        heavy = lengths * (self.flow[used] / (self.top_flow or 1)) ** palette.FLOW_POWER
+        thinnest = palette.THINNEST_FLOW * np.interp(lengths.sum(), (25, 120), (1, 0.45))
+        widest = palette.WIDEST_FLOW * np.interp(heavy.sum(), (3, 7), (1, 0.6))
+        return float(thinnest * self._weight), float(widest * self._weight)
 
     @cached_property
     def flow_legend(self) -> list[tuple[str, list[Key]]]:
@@ -149,8 +145,7 @@ class Scene:
         samples = [float(f"{sample:.1g}") for sample in samples]
         widths = zip(samples, self.width(np.array(samples)).tolist(), strict=True)
         keys = [Key(f"{n:,.10g}", "line", "#7b8796", width) for n, width in widths]
-        peak = "Peak vehicles" if self.report.kind == "timeline" else "Vehicles"
-        return [(f"{peak} an hour", keys), ("Share of capacity used", list(palette.LOADS))]
+        return [("Vehicles an hour", keys), ("Share of capacity used", list(palette.LOADS))]
 
     @cached_property
     def frame(self) -> Floats:

@@ -113,6 +113,7 @@ def scenarios(count):
     columns = {
         "vehicles": 2412.0,
         "stranded": np.r_[12, 900, np.nan, 2412, np.full(count - 4, 12)],
+        "trapped": np.r_[np.zeros(count - 1), 70],
         "min_minutes": least,
         "min_minutes_change": least - 120,
         "bottleneck": "East Road",
@@ -135,7 +136,11 @@ def tables_of(kind):
     if kind == "timeline":
         del tables["areas"]
         tables["origins"] = tables["origins"].drop(columns="area")
-        closures = shapes([edges.geometry.iloc[3]], name=["Bridge"], minute=[45.0])
+        closures = shapes(
+            [edges.geometry.iloc[3], box(8, 46.98, 8.01, 46.99)],
+            name=["Bridge", "Fire"],
+            minute=[45.0, 10],
+        )
         trapped = nodes([1], vehicles=[3.0])
         return tables | over_time(edges) | {"closures": closures, "trapped": trapped}
     if kind == "egress":

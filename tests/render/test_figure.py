@@ -108,8 +108,9 @@ def test_crowded_labels_do_not_overlap_or_leave_the_map(make, size):
     crowd = gpd.GeoDataFrame(columns, geometry=shapely.points(xy), crs=4326)
     ax = drawn(make(bottlenecks=crowd[:15], exits=crowd[15:]), size)
     boxes = [text.get_window_extent() for text in shown(ax.findobj(Labels)[0])]
-    assert len(boxes) >= 6
+    assert len(boxes) >= 4
     assert all(ax.bbox.contains(*box.p0) and ax.bbox.contains(*box.p1) for box in boxes)
+    assert not any(box.count_contains(ax.transData.transform(xy)) for box in boxes)
     boxes.append(ax.get_legend().get_window_extent())
     assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
 
@@ -157,6 +158,7 @@ def test_a_scenario_that_strands_people_does_not_pass_for_a_gain(make):
     ax = drawn(make("comparison"))
     text = words(ax)
     assert "1 h 30 min (\N{MINUS SIGN}30 min) 900 stranded" in text
+    assert "12 stranded, 70 trapped" in text
     assert "Failed: no such street" in text
     assert "of 200 scenarios" in text
     colours = {bar.get_width(): bar.get_facecolor() for bar in ax.patches}

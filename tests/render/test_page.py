@@ -174,7 +174,7 @@ def test_a_comparison_lists_every_scenario_and_flags_the_harmful(visit, make):
     page = visit(make("comparison"))
     assert page.locator("#scenarios tbody tr").count() == 200
     flagged = page.locator("tr.alarming").all_inner_texts()
-    assert len(flagged) == 3
+    assert len(flagged) == 4
     assert "Failed: no such street" in flagged[1]
 
 
@@ -186,6 +186,15 @@ def test_remedies_lead_to_the_map(visit, make):
     page.click("#remedies tbody tr >> nth=1")
     assert "Post an officer" in page.inner_text("#card")
     assert "saves 25 min" in page.inner_text("#card")
+
+
+def test_a_road_that_strands_people_is_not_listed_last(visit, make):
+    roads = make().layers["bottlenecks"]().iloc[[1] * 20].reset_index(drop=True)
+    roads = roads.assign(minutes_added=np.arange(19, -1, -1), stranded=[0] * 19 + [980])
+    page = visit(make(critical_roads=roads))
+    first, second = page.locator("#critical_roads tbody tr").all_inner_texts()[:2]
+    assert "980" in first
+    assert "+19 min" in second
 
 
 def test_a_result_with_nothing_in_it_has_a_page(visit, make):

@@ -11,7 +11,7 @@ from roadflow.render import palette
 from roadflow.render.export.flat import FlatLayer
 from roadflow.render.palette import Key
 
-_POINT, _LINE, _POLYGON = range(3)  # QGIS's numbers
+_KINDS = {"Point": "Point", "LineString": "Line", "Polygon": "Polygon"}  # in QGIS's words
 _SHAPES = {"cross": "cross2", "house": "pentagon", "plus": "cross_fill", "bar": "square"}
 _SYMBOLS = {
     "bottlenecks": palette.JUNCTION._replace(text="Bottleneck"),
@@ -35,21 +35,21 @@ Rule = tuple[str, Key]  # a filter, which may be empty, and the symbol for what 
 
 
 def qgis_style(flat: FlatLayer) -> str | None:
-    """The QML of a layer. One of points and lines gets the style of its points."""
-    kinds = {kind.removeprefix("Multi") for kind in flat.geometry_types}
-    geometry = _POINT if "Point" in kinds else _LINE if "LineString" in kinds else _POLYGON
+    """The QML of a layer, if it has shapes and is one that the figures draw."""
+    kinds = sorted({kind.removeprefix("Multi") for kind in flat.geometry_types} & set(_KINDS))
     if not kinds or not (rules := _rules(flat)):
         return None
     root = Element("qgis", version="3.22", styleCategories="Symbology")
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer")
     listed, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
-    for number, (condition, key) in enumerate(rules):
-        name = str(number)
+    for number, (kind, (condition, key)) in enumerate(itertools.product(kinds, rules)):
+        # QGIS splits a layer of points and lines in two, and gives both parts this one style.
+        shape = f"geometry_type($geometry) = '{_KINDS[kind]}'" * (len(kinds) > 1)
+        name, condition = str(number), " AND ".join(filter(None, (shape, condition)))
         SubElement(listed, "rule", key=name, symbol=name, label=key.text, filter=condition)
-        layer = _symbol(symbols, name, key, geometry)
+        layer = _symbol(symbols, name, key, kind)
         if key in palette.LOADS:
             _widen_by_flow(layer, _greatest(flat, "flow"))
-    SubElement(root, "layerGeometryType").text = str(geometry)
     return tostring(root, encoding="unicode")
 
 
@@ -81,15 +81,16 @@ def _greatest(flat: FlatLayer, column: str) -> float:
     return float((present and pc.max(flat.columns[column]).as_py()) or 0)
 
 
-def _symbol(parent: Element, name: str, key: Key, geometry: int) -> Element:
+def _symbol(parent: Element, name: str, key: Key, geometry: str) -> Element:
+    options: dict[str, object]
     fill, edge = _colour(key.fill), _colour(key.edge)
-    if geometry == _POINT:
+    if geometry == "Point":
         shape = _SHAPES.get(key.shape, key.shape)
         kind, options = "marker", {"name": shape, "color": fill, "size": key.size * 1.2}
         stroke = (fill, 1.6) if shape == "cross2" else (edge, 0.6)
         options |= {"outline_color": stroke[0], "outline_width": stroke[1]}
-    elif geometry == _LINE:
-        width = key.size / 3 if key.shape in palette.MARKERS else key.size
+    elif geometry == "LineString":
+        width = key.size * 0.7 if key.shape in palette.MARKERS else key.size
         ink = edge if key.fill == palette.WHITE else fill
         kind, options = "line", {"line_color": ink, "line_width": width, "capstyle": "round"}
     elif key.shape == "patch":

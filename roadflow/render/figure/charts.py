@@ -18,7 +18,7 @@ from roadflow.render.palette import Key
 MOST_SCENARIOS = 30
 _GRID = "#e3e5e8"
 _BAR = Key("Least time", "patch", "#6aa5d4", edge="none")
-_STRANDING = Key("Least time, with more vehicles stranded", "patch", "#f0a37a", edge="none")
+_STRANDING = Key("Least time, with more left behind", "patch", "#f0a37a", edge="none")
 _BASE = Key("Base", "dashes", palette.INK, 0.7)
 _TIMES = {
     "minutes_90": Key("90% out", "circle", palette.WHITE, 5, palette.INK),
@@ -55,9 +55,7 @@ def draw_scenarios(table: pd.DataFrame, ax: Axes) -> None:
     """A bar for each scenario; of many, the base and those that differ from it most."""
     shown = _most_changed(table)
     row, least = np.arange(len(shown)), numbers(shown, "min_minutes")
-    stranded = numbers(shown, "stranded", 0)
-    # Stranding people shortens the time for the rest, which must not read as a gain.
-    worse = stranded > stranded[:1] + 1e-6
+    worse = cells.leaves_more_behind(shown)
     ends = np.where(np.isfinite(least), least, 0)
     colours = [(_STRANDING if flag else _BAR).fill for flag in worse]
     ax.barh(row, ends, height=0.62, color=colours, zorder=2)
@@ -92,23 +90,23 @@ def draw_scenarios(table: pd.DataFrame, ax: Axes) -> None:
 def _most_changed(table: pd.DataFrame) -> pd.DataFrame:
     if len(table) <= MOST_SCENARIOS:
         return table
-    stranded, minutes = numbers(table, "stranded", 0), numbers(table, "min_minutes_change", 0)
-    more = np.maximum(stranded - stranded[0], 0)
+    moved = np.abs(numbers(table, "min_minutes_change", 0))
+    moved = np.maximum(moved, np.abs(numbers(table, "clearance_minutes_change", 0)))
     failed = np.array([bool(error) for error in cells.texts(table, "error")])
-    order = 1 + np.lexsort((-np.abs(minutes[1:]), ~failed[1:], -more[1:]))[: MOST_SCENARIOS - 1]
-    return table.iloc[[0, *order]]
+    order = np.lexsort((-moved, ~failed, ~cells.leaves_more_behind(table)))
+    return table.iloc[[0, *order[order > 0][: MOST_SCENARIOS - 1]]]
 
 
 def _notes(table: pd.DataFrame) -> list[str]:
     times = cells.worded(table, "min_minutes", duration)
-    changes = ["", *cells.worded(table, "min_minutes_change", cells.change)[1:]]
-    stranded, errors = numbers(table, "stranded", 0), cells.texts(table, "error")
-    return [
-        wrapped(f"Failed: {error}", 30, 2)
-        if error
-        else time + f" ({moved})" * bool(moved) + f"\n{cells.whole(left)} stranded" * bool(left)
-        for time, moved, left, error in zip(times, changes, stranded, errors, strict=False)
-    ]
+    changes = cells.worded(table, "min_minutes_change", cells.change)
+    behind = {name: numbers(table, name, 0) for name in ("stranded", "trapped")}
+    notes = []
+    for row, error in enumerate(cells.texts(table, "error")):
+        time = times[row] + f" ({changes[row]})" * bool(row and changes[row])
+        left = ", ".join(f"{cells.whole(n[row])} {name}" for name, n in behind.items() if n[row])
+        notes.append(wrapped(f"Failed: {error}", 30, 2) if error else f"{time}\n{left}".strip())
+    return notes
 
 
 def _name_rows(ax: Axes, names: list[str]) -> None:

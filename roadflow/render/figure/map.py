@@ -36,7 +36,9 @@ def legend_groups(scene: Scene) -> list[tuple[str, list[Key]]]:
         for shading in scene.shadings
         if not shading.optional
     ]
-    return [group for group in (*scene.flow_legend, *shadings, ("Places", places)) if group[1]]
+    at_peak = ", at peak" * (scene.report.kind == "timeline")
+    flows = [(title + at_peak, keys) for title, keys in scene.flow_legend]
+    return [group for group in (*flows, *shadings, ("Places", places)) if group[1]]
 
 
 def names_all(scene: Scene) -> bool:
@@ -52,14 +54,19 @@ def draw_map(scene: Scene, ax: Axes, legend: Artist | None = None) -> None:
     shown = _shown(scene)
     for marks in shown:
         colour = marks.key.edge if marks.key.fill == palette.WHITE else marks.key.fill
-        lines = marks.shapes[shapely.get_dimensions(marks.shapes) == 1]
+        lines, ground = (marks.shapes[shapely.get_dimensions(marks.shapes) == n] for n in (1, 2))
+        strokes.fill(ax, ground, palette.CLOSED_GROUND, 5.4)
         strokes.stroke(ax, lines, Key("", "line", colour, marks.key.size / 3.2), 5.5)
+        if marks.layer == "closures":
+            strokes.stroke(ax, lines, palette.CLOSED_ROAD, 5.6)
         strokes.stamp(ax, marks.xy[::-1], marks.key, 7 + marks.lift / 10)
     furniture = [ScaleBar(ax, float(_scale(scene)[0])), _credit(ax), *([legend] if legend else [])]
+    # The first of each kind, then the second, so that a small map names some of each.
     labels = [
-        Label(xy, name, note, marks.key.fill)
+        Label(marks.xy[rank], marks.names[rank], marks.notes[rank], marks.key.fill)
+        for rank in range(max((marks.named for marks in shown), default=0))
         for marks in shown
-        for xy, name, note in zip(marks.xy[: marks.named], marks.names, marks.notes, strict=False)
+        if rank < min(marks.named, len(marks.rows))
     ]
     symbols = np.vstack([np.empty((0, 2)), *(marks.xy[:40] for marks in shown if marks.named)])
     lesser = [np.repeat(marks.xy[:300], 9, axis=0) for marks in shown]

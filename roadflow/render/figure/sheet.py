@@ -58,7 +58,7 @@ def draw(report: Report, ax: Axes | None = None) -> Axes:
         from matplotlib import pyplot
 
         return _compose(report, pyplot.figure(layout="none"))
-    scene = Scene(report)
+    scene = Scene(report, float(np.clip(min(ax.bbox.size) / ax.figure.dpi / 6, 0.55, 1)))
     if report.kind == "comparison":
         charts.draw_scenarios(scene.layer("scenarios"), ax)
     elif report.kind == "timeline":

@@ -20,6 +20,7 @@ from roadflow.render.provenance import CREDIT, made_by, provenance
 from roadflow.render.report import Report, printable
 from roadflow.render.scene import Scene
 
+_STYLES = ("page", "map", "tables", "phone", "print")
 # Joined in this order into one scope.
 _SCRIPTS = (
     "words",
@@ -43,7 +44,8 @@ def web_page(report: Report, *, tiles: str | None = None) -> str:
     """The page. Users' text reaches it only as JSON or escaped, never as markup."""
     scene, background = Scene(report), None if tiles is None else tile_layer(tiles)
     vendor = Path(leaflet.BASE_DIR)
-    style = (vendor / "leaflet.css").read_text("utf-8") + _asset("page.css") + _asset("print.css")
+    style = (vendor / "leaflet.css").read_text("utf-8")
+    style += "".join(_asset(f"{name}.css") for name in _STYLES)
     library = re.sub(r"//# sourceMappingURL=.*", "", (vendor / "leaflet.js").read_text("utf-8"))
     ours = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     script = f'{library}\n(() => {{\n"use strict";\n{ours}}})();\n'

@@ -37,6 +37,13 @@ def _most(*columns: str) -> Callable[[pd.DataFrame], tuple[cells.Array, ...]]:
     return lambda table: tuple(-numbers(table, name, 0) for name in reversed(columns))
 
 
+def _worst_by_turns(table: pd.DataFrame) -> tuple[cells.Array, ...]:
+    """A sort key that leaves neither kind of harm below the first few rows."""
+    harms = [numbers(table, name, 0) for name in ("stranded", "minutes_added")]
+    ranks = [np.where(harm > 0, (-harm).argsort(kind="stable").argsort(), np.inf) for harm in harms]
+    return (np.minimum(ranks[0], ranks[1] + 0.5),)
+
+
 _NAME, _KIND = _Column("name", "Where"), _Column("kind", "", is_under=True)
 _NODE = _Column("index", "", is_under=True)
 _VEHICLES = _Column("vehicles", "Vehicles", cells.whole)
@@ -52,12 +59,14 @@ _TABLES = (
     _Table(
         "scenarios",
         "Scenarios",
-        "The first is the base. Times leave out stranded vehicles, so read both.",
+        "The first is the base. Times leave out the stranded and the trapped."
+        " In red: those that leave more behind, or failed.",
         [
             _Column("index", "Scenario"),
             _Column("error", "", is_under=True),
             _VEHICLES,
             _STRANDED,
+            _Column("trapped", "Trapped", cells.whole),
             _Column("min_minutes", "Least time", duration),
             _Column("min_minutes_change", "Change", cells.change),
             _Column("minutes_90", "90% out", duration),
@@ -80,10 +89,17 @@ _TABLES = (
         ],
     ),
     _Table(
-        "pockets",
-        "Places with one way out",
-        "If this road or junction is blocked, nobody behind it can drive out.",
-        [_Column("choke_point", "Behind"), _KIND, _VEHICLES, _LEAST_TIME],
+        "stranded",
+        "Stranded",
+        "These vehicles cannot reach safety. The times leave them out.",
+        [_NAME, _Column("reason", "", is_under=True), _NODE, _VEHICLES],
+        _most("vehicles"),
+    ),
+    _Table(
+        "trapped",
+        "Trapped",
+        "Closures or full shelters cut these vehicles off. The times leave them out.",
+        [_NAME, _NODE, _VEHICLES],
         _most("vehicles"),
     ),
     _Table(
@@ -99,8 +115,16 @@ _TABLES = (
     _Table(
         "critical_roads",
         "Roads that must stay open",
-        "What losing each one would do.",
+        "What losing each would do: by turns, those that strand most and that delay most.",
         [_NAME, _KIND, _Column("minutes_added", "Least time", cells.change), _STRANDED],
+        _worst_by_turns,
+    ),
+    _Table(
+        "pockets",
+        "Places with one way out",
+        "If this road or junction is blocked, nobody behind it can drive out.",
+        [_Column("choke_point", "Behind"), _KIND, _VEHICLES, _LEAST_TIME],
+        _most("vehicles"),
     ),
     _Table(
         "exits",
@@ -127,20 +151,6 @@ _TABLES = (
         ],
     ),
     _Table("closures", "Closures", "", [_NAME, _Column("minute", "Closes at", duration)]),
-    _Table(
-        "stranded",
-        "Stranded",
-        "These vehicles cannot reach safety. The times leave them out.",
-        [_NAME, _Column("reason", "", is_under=True), _NODE, _VEHICLES],
-        _most("vehicles"),
-    ),
-    _Table(
-        "trapped",
-        "Trapped",
-        "A closure cuts these vehicles off. The times leave them out.",
-        [_NAME, _NODE, _VEHICLES],
-        _most("vehicles"),
-    ),
     _Table(
         "doubtful_exits",
         "Cut roads that did not count as exits",
@@ -208,6 +218,6 @@ def _bars(table: pd.DataFrame, column: str) -> cells.Floats:
 
 
 def _alarming(table: pd.DataFrame) -> cells.Array:
-    """The scenarios that failed, or that strand more than the base."""
-    stranded, failed = numbers(table, "stranded", 0), np.array(texts(table, "error"), object) != ""
-    return np.asarray(("error" in table) & (failed | (stranded > stranded[:1] + 1e-6)))
+    """The scenarios that failed, or that leave more behind than the base."""
+    failed = np.array([bool(error) for error in texts(table, "error")], np.bool_)
+    return np.asarray(("error" in table) & (failed | cells.leaves_more_behind(table)))

@@ -87,11 +87,11 @@ function placeLabel(pen, view, { marks, i, x, y }, taken, symbols, busy) {
 
 function paintLabel(pen, { box, end, x, y, lines, note, colour, font }) {
   const clear = 7 / Math.hypot(end[0] - x, end[1] - y);
-  Object.assign(pen, { strokeStyle: colour, lineWidth: 1, fillStyle: "#ffffffe0" });
   pen.beginPath();
   pen.moveTo(x + (end[0] - x) * clear, y + (end[1] - y) * clear);
   pen.lineTo(...end);
-  pen.stroke();
+  Object.assign(pen, { strokeStyle: "#fff", lineWidth: 2.6, fillStyle: "#ffffffe0" }).stroke();
+  Object.assign(pen, { strokeStyle: colour, lineWidth: 1 }).stroke();
   pen.fillRect(box[0], box[1], box[2] - box[0], box[3] - box[1]);
   Object.assign(pen, { textAlign: "left", textBaseline: "middle" });
   [...lines, note].forEach((line, row) => {

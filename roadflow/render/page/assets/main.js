@@ -1,5 +1,7 @@
 // Putting the page together. The words come first, and stand even if the map cannot be drawn.
 
+const ROOM_ABOVE_CURVE = 600; // pixels, on Letter paper
+
 function showWords(report, record) {
   const each = (tag, texts) => texts.map((text) => element(tag, text));
   document.querySelector("h1").textContent = record.title;
@@ -49,7 +51,11 @@ async function showMap(packed, report, chart) {
   const routes =
     atlas.homes.x.length && atlas.flows.paths.count ? ", or a neighbourhood for its route" : "";
   byId("map-note").append(
-    element("span", `Click a symbol for its details${routes}. `, { id: "map-hint" }),
+    element(
+      "span",
+      `Click a symbol for its details${routes}. ${atlas.loads ? "Slide to see the traffic over time. " : ""}`,
+      { id: "map-hint" },
+    ),
     element(
       "span",
       atlas.abridged
@@ -67,8 +73,9 @@ function redrawForPaper(map, chart) {
   ]) {
     window.addEventListener(event, () => {
       document.body.classList.toggle("printing", printing);
-      // On paper the map needs a page to itself, and the curve fits under the answer.
-      byId("explorer")[printing ? "before" : "after"](byId("arrivals"));
+      // On paper the map needs a page to itself, so the curve goes under the answer if it fits.
+      const fits = printing && document.querySelector("header").offsetHeight < ROOM_ABOVE_CURVE;
+      byId("explorer")[fits ? "before" : "after"](byId("arrivals"));
       map?.refit();
       chart?.draw();
     });

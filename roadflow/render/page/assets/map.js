@@ -83,7 +83,7 @@ class RoadMap {
   zoomFor([left, top, right, bottom], margin = 0.14) {
     const size = this.leaflet.getSize();
     const scale = (1 - margin) * Math.min(size.x / (right - left), size.y / (bottom - top));
-    return Math.max(Math.min(this.unitZoom + Math.log2(scale), 17.5), 1);
+    return Math.max(Math.min(this.unitZoom + Math.log2(scale), 17), 1);
   }
 
   showBox(box, margin) {
@@ -96,7 +96,7 @@ class RoadMap {
 
   /** Go to a point, close enough to tell the streets apart. */
   showPoint(point) {
-    this.goTo(point, Math.min(Math.max(this.zoomFor(this.atlas.frame) + 1.2, 14.2), 17.5));
+    this.goTo(point, Math.min(Math.max(this.zoomFor(this.atlas.frame) + 1.2, 14.2), 17));
   }
 
   goTo(point, zoom) {
@@ -160,6 +160,7 @@ class RoadMap {
       box: [left, top, left + width / scale, top + height / scale],
       visible: [padX + 3, padY + 3, padX + size.x - 3, padY + size.y - 3],
       growth: 1.19 ** Math.max(Math.min(closeness, 4), -1), // of lines and symbols
+      weight: Math.max(Math.min(size.x / 620, 1), 0.7), // of streets and symbols, less on a phone
       sharpness: printing ? 3 : Math.min(window.devicePixelRatio, 2),
       font: getComputedStyle(document.body).fontFamily,
       pixel: (x, y) => [x * scale + dx, y * scale + dy],

@@ -87,7 +87,14 @@ function paintGround(pen, view, atlas, state) {
   if (state.shows(streets)) {
     for (const [main, key] of [style.street, style.mainRoad].entries()) {
       const shapes = inView(view, streets.paths, (i) => streets.main[i] === main);
-      strokeShapes(pen, view, streets.paths, shapes, key.fill, key.size * 1.5 * view.growth ** 1.5);
+      strokeShapes(
+        pen,
+        view,
+        streets.paths,
+        shapes,
+        key.fill,
+        key.size * 1.3 * view.weight * view.growth ** 1.5,
+      );
     }
   }
   if (state.shows(zone))
@@ -184,19 +191,28 @@ function paintFlows(pen, view, atlas, state) {
     ];
   };
   const edges = inView(view, flows.paths, (edge) => flow[edge] > 0);
-  pen.globalAlpha = state.selection?.edges?.size ? 0.35 : 1;
+  const dimmed = state.selection?.edges?.size || state.selection?.shape;
+  pen.globalAlpha = dimmed ? 0.35 : 1;
   strokeFlows(pen, view, flows.paths, edges, look);
   pen.globalAlpha = 1;
-  if (state.selection?.edges?.size) return [];
+  if (dimmed) return [];
   const least = (0.06 * style.topFlow) / view.growth ** 7;
   const busy = edges.filter((edge) => flow[edge] >= least).sort((a, b) => flow[b] - flow[a]);
   return paintArrows(pen, view, flows.paths, busy.slice(0, 6000), look);
 }
 
 /** Draw what is chosen: the outline of its ground, and the roads that its traffic takes. */
-function paintSelection(pen, view, atlas, { ground, edges = new Map() }) {
+function paintSelection(pen, view, atlas, { ground, shape, edges = new Map() }) {
   if (ground) {
     strokeShapes(pen, view, ground.group.paths, [ground.index], "#b4530a", 1.6);
+  }
+  for (const [colour, width] of shape
+    ? [
+        ["#fff", 8],
+        [inkOf(shape.group.key), 5],
+      ]
+    : []) {
+    strokeShapes(pen, view, shape.group.paths, [shape.index], colour, width);
   }
   const { paths } = atlas.flows;
   const shown = [...edges.keys()].filter((edge) => paths.meets(edge, view.box));
@@ -211,7 +227,7 @@ function paintSelection(pen, view, atlas, { ground, edges = new Map() }) {
 
 /** All that lies over the ground. */
 function paintTraffic(pen, view, atlas, state) {
-  const { markers } = atlas.style;
+  const { markers, closedGround } = atlas.style;
   const { selection } = state;
   const busy = state.shows(atlas.flows) ? paintFlows(pen, view, atlas, state) : [];
   for (const shading of atlas.shadings.filter((one) => one.dots && state.shows(one))) {
@@ -222,11 +238,16 @@ function paintTraffic(pen, view, atlas, state) {
   }
   const route = selection ? paintSelection(pen, view, atlas, selection) : [];
   const groups = atlas.marks.filter((marks) => state.shows(marks));
-  for (const { key, paths } of groups) {
-    strokeShapes(pen, view, paths, inView(view, paths), inkOf(key), key.size / 2.4);
+  for (const { layer, key, paths, dimensions, optional } of groups) {
+    const [lines, ground] = [1, 2].map((n) => inView(view, paths, (i) => dimensions[i] === n));
+    fillShapes(pen, view, paths, ground, closedGround.fill);
+    strokeShapes(pen, view, paths, ground, closedGround.edge, 0.8);
+    // Remedies overlap for miles, so their lines wait until they are chosen.
+    if (!optional) strokeShapes(pen, view, paths, lines, inkOf(key), key.size / 2.4);
+    if (layer === "closures") strokeShapes(pen, view, paths, lines, "#fff", 1.5, [5, 3]);
   }
   for (const marks of [...groups].reverse().sort((a, b) => a.lift - b.lift)) {
-    stamp(pen, view, markers, marks.key, marks, Math.min(view.growth, 1.3));
+    stamp(pen, view, markers, marks.key, marks, Math.min(view.growth * view.weight ** 0.5, 1.3));
   }
   if (selection?.at) paintRing(pen, ...view.pixel(...selection.at));
   paintLabels(pen, view, atlas, state, busy.concat(route));

@@ -25,10 +25,10 @@ class Selector {
     );
     const ground = this.ground(layer, row);
     if (!marks && !ground) return;
-    switchOn(this.state, marks ?? ground.group);
     const selection = marks ? this.ofMark(marks, marks.rows.indexOf(row)) : this.ofGround(ground);
+    if (!selection.shape) switchOn(this.state, marks ?? ground.group);
     this.show(selection);
-    if (marks) this.map.showPoint(selection.at);
+    if (marks && !selection.shape) this.map.showPoint(selection.at);
     else this.map.showBox(this.extent(selection), 0.4);
     byId("map-frame").scrollIntoView({ block: "nearest" });
   }
@@ -131,7 +131,9 @@ class Selector {
       row: [marks.layer, marks.rows[index]],
     };
     if (marks.layer === "sources") return this.withRoute(selection, node);
-    if (!FED_FROM_BEHIND.includes(marks.layer)) return selection;
+    const shape = marks.dimensions[index] ? { group: marks, index } : null;
+    if (!FED_FROM_BEHIND.includes(marks.layer))
+      return shape && marks.optional ? { ...selection, shape, at: null } : { ...selection, shape };
     const { edges } = this.tracer.upstream(edge < 0 ? node : this.atlas.flows.tail[edge]);
     if (edge >= 0) edges.set(edge, 1);
     if (edges.size) selection.lines.push("In black: the roads that feed it.");
@@ -151,7 +153,7 @@ class Selector {
       homes.vehicles?.[index] && `Starting here: ${counted(homes.vehicles[index], "vehicle")}.`,
       WAYS_OUT[homes.ways_out?.[index]],
       minutes === null && "They cannot reach safety.",
-      trapped > 0 && `Trapped by a closure: ${counted(trapped, "vehicle")}.`,
+      trapped > 0 && `Trapped: ${counted(trapped, "vehicle")}.`,
       minutes > 0 && !homes.areas && `The last to arrive is safe after ${duration(minutes)}.`,
       ground && tell(ground),
     ];
@@ -196,10 +198,11 @@ class Selector {
   }
 
   /** The box of a selection's ground, roads and point. */
-  extent({ ground, edges = new Map(), at }) {
+  extent({ ground, shape, edges = new Map(), at }) {
     const box = at ? widen(emptyBox(), ...at) : emptyBox();
     const boxes = [...edges.keys()].map((edge) => this.atlas.flows.paths.box(edge));
-    if (ground) boxes.push(ground.group.paths.box(ground.index));
+    for (const { group, index } of [ground, shape].filter(Boolean))
+      boxes.push(group.paths.box(index));
     for (const [left, top, right, bottom] of boxes) widen(widen(box, left, top), right, bottom);
     return box;
   }

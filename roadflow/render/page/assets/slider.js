@@ -9,7 +9,7 @@ function showSlider(map, chart, kind) {
 
   const describe = (step) => {
     if (!step)
-      return `${kind === "timeline" ? "Each road at its peak" : "The steady flow"}. Slide to see it over time.`;
+      return kind === "timeline" ? "Each road at its peak" : "The steady flow, for the least time";
     const end = minutes[step - 1];
     // The loads are those of the first routing.
     const curve = chart?.curves.find(({ key }) => key.shape === "line");

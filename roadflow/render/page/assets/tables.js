@@ -1,6 +1,6 @@
 // The tables, whose rows lead to the map.
 
-const FIRST_ROWS = { bottlenecks: 12, scenarios: Infinity, other: 8 };
+const FIRST_ROWS = { bottlenecks: 12, pockets: 10, scenarios: Infinity, other: 8 };
 
 /** `choose(layer, row)` shows a row on the map; without it the rows are not links. */
 function tableSection(table, choose) {

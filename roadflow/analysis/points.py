@@ -9,6 +9,7 @@ from roadflow.kernels.graph import by_dart, link, tails
 from roadflow.kernels.types import Array, Indices, Mask, Network
 from roadflow.roads import tables
 from roadflow.roads.layout import Layout
+from roadflow.roads.state import Roads
 
 
 def shared_points(network: Network, is_safe: Mask, is_terminal: Mask) -> tuple[Indices, Indices]:
@@ -24,6 +25,14 @@ def shared_points(network: Network, is_safe: Mask, is_terminal: Mask) -> tuple[I
     later = np.r_[np.full(len(exits), safety), onward, size + darts]
     graph, backward = link(safety + 1, later, np.r_[exits, size + darts, tail[darts]])
     return dominators(graph, by_dart(graph, backward, np.ones(len(later), np.bool_)), safety)
+
+
+def has_one_way_out(roads: Roads, is_exit: Mask) -> Mask:
+    """The nodes that depend on a single point, before any edit."""
+    base, size = roads.base, roads.layout.size
+    network = Network(roads.layout.graph, base.capacity, base.limit, 0 * base.limit, 0 * base.limit)
+    shared, order = shared_points(network, is_exit, is_exit)
+    return np.asarray((shared[:size] >= 0) & (shared[:size] != order[0]))
 
 
 def point_table(layout: Layout, points: Array) -> gpd.GeoDataFrame:

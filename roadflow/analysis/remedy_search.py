@@ -1,7 +1,7 @@
 """A beam search for measures that work together, from each cut to the one that stands behind it.
 
-Only a measure that widens the cut that holds the time can save any. The width that it gains
-bounds what it saves, so those that cannot be among the best are never solved.
+Only a measure that widens the cut that holds the time can save any, and the width that it gains
+bounds what it saves. For a single measure that prunes exactly; within a set it is a guide.
 """
 
 from collections.abc import Collection
@@ -17,6 +17,7 @@ from roadflow.analysis.least_time import Volumes, hours_through, least_time, mos
 from roadflow.analysis.measures import Measure, Measures
 from roadflow.analysis.setting import Setting
 from roadflow.kernels.graph import reachable
+from roadflow.kernels.types import Array, Floats, Mask
 from roadflow.planar.solve import Cut
 from roadflow.roads.state import Roads
 
@@ -37,6 +38,7 @@ class Trial(NamedTuple):
 
     minutes: float
     safe: float  # the vehicles that reach safety
+    cut_off: Array  # the origins with no way out
     cut: Cut | None
 
 
@@ -45,18 +47,16 @@ def solve(setting: Setting, roads: Roads, known: Cut | None = None) -> Trial:
     volumes = volumes_of(replace(setting, roads=roads))
     network, moving = volumes.network, most_sheltered(volumes.network)
     safe = moving / volumes.unit + float(volumes.safe.sum())
+    cut_off = np.flatnonzero(volumes.cut_off & (setting.demand.vehicles > volumes.safe))
     if not moving:
-        return Trial(0.0 if safe else np.inf, safe, None)
-    is_cut = known is not None and (
-        known.darts(network).any() or network.limit[known.vertices()].any()
-    )
-    found = least_time(
-        volumes, hours_through(network, known, moving) if known and is_cut else Fraction(0)
-    )
+        return Trial(0.0 if safe else np.inf, safe, cut_off, None)
+    at_least = Fraction(0)
+    if known is not None and (known.darts(network).any() or network.limit[known.vertices()].any()):
+        at_least = hours_through(network, known, moving)
+    found = least_time(volumes, at_least)
     cut = found.cut or known
-    return Trial(
-        60 * float(found.hours) / volumes.unit, safe, cut and _with_traps(roads, volumes, cut)
-    )
+    minutes = 60 * float(found.hours) / volumes.unit
+    return Trial(minutes, safe, cut_off, cut and _with_traps(roads, volumes, cut))
 
 
 def _with_traps(roads: Roads, volumes: Volumes, cut: Cut) -> Cut:
@@ -76,7 +76,7 @@ class Search:
         self.setting, self.measures = setting, Measures(setting.roads)
         self.base = solve(setting, setting.roads)
         self._trials: dict[Bundle, Trial] = {frozenset(): self.base}
-        self._widths: dict[tuple[Bundle, Bundle], float] = {}
+        self._gains: dict[Measure, tuple[Array, Floats]] = {}
 
     def saving(self, bundle: Bundle) -> float:
         """The minutes saved. Stranding somebody also shortens the time, and counts as no saving."""
@@ -85,8 +85,9 @@ class Search:
         return saved if saved > SAME_MINUTES and self.keeps_everybody(trial) else 0.0
 
     def keeps_everybody(self, trial: Trial) -> bool:
-        """Whether as many reach safety as before."""
-        return trial.safe > self.base.safe - _SAME_VEHICLES
+        """Whether as many reach safety as before, and nobody has lost their way out."""
+        is_newly_cut_off = ~np.isin(trial.cut_off, self.base.cut_off)
+        return trial.safe > self.base.safe - _SAME_VEHICLES and not is_newly_cut_off.any()
 
     def explore(self, singles: int | None) -> list[Bundle]:
         """The bundles that save time. The best `singles` single measures are among them."""
@@ -123,38 +124,40 @@ class Search:
 
     def _children(self, parent: Bundle, kinds: Collection[str], keep: int | None) -> list[Bundle]:
         """The bundles with one more measure that could be among the `keep` best, solved."""
-        minutes, _, cut = self._trial(parent)
+        minutes, _, _, cut = self._trial(parent)
         if cut is None:
             return []
-        options = [
-            parent | {measure}
+        layout, rating = self.measures.layout, self.setting.roads.rating
+        head = layout.graph.head
+        in_cut = np.r_[cut.vertices(), cut.left[layout.tail] & ~cut.entered[head]]
+        in_cut[layout.size :] &= (rating.limit > 0)[head]
+        width = _capacities(self._roads(parent))[in_cut].sum()
+        gains = {
+            measure: self._gain(measure, in_cut)
             for measure in self.measures.at_cut(cut)
             if measure.kind in kinds and not any(self.measures.clash(measure, m) for m in parent)
-        ]
-        width = self._width(parent, parent)
-        wider = [child for child in options if self._width(parent, child) > width]
-        wider.sort(key=lambda child: -self._width(parent, child))
-        children: list[Bundle] = []
-        times: list[float] = []
-        for child in wider[:_MOST_CHILDREN] if parent else wider:
-            at_best = minutes * width / self._width(parent, child)
-            if keep is not None and sum(time < at_best for time in times) >= max(keep, _BEAM):
+        }
+        wider = sorted((m for m in gains if gains[m] > 0), key=lambda measure: -gains[measure])
+        times: dict[Bundle, float] = {}
+        for measure in wider[:_MOST_CHILDREN] if parent else wider:
+            at_best = minutes * width / (width + gains[measure])
+            if keep and sum(time < at_best for time in times.values()) >= max(keep, _BEAM):
                 break
-            if self.keeps_everybody(trial := self._trial(child, cut)):
-                children.append(child)
-                times.append(trial.minutes)
-        return children
+            trial = self._trial(parent | {measure}, cut)
+            has_moved = trial.cut is not None and not np.array_equal(trial.cut, cut)
+            if self.keeps_everybody(trial) and (
+                has_moved or trial.minutes < minutes - SAME_MINUTES
+            ):
+                times[parent | {measure}] = trial.minutes
+        return list(times)
 
-    def _width(self, parent: Bundle, bundle: Bundle) -> float:
-        """The capacity that the cut of `parent` would have with `bundle`."""
-        if (parent, bundle) not in self._widths:
-            cut, roads = self._trial(parent).cut, self._roads(bundle)
-            assert cut is not None
-            head, rating = roads.layout.graph.head, roads.rating
-            across = cut.left[roads.layout.tail] & ~cut.entered[head] & (rating.limit > 0)[head]
-            parts = np.r_[rating.capacity[across], rating.limit[cut.vertices()]]
-            self._widths[parent, bundle] = float(parts.sum(dtype=np.float64))
-        return self._widths[parent, bundle]
+    def _gain(self, measure: Measure, points: Mask) -> float:
+        """The capacity that a measure adds to some points, if it is the only one."""
+        if measure not in self._gains:
+            gain = _capacities(self._roads(frozenset([measure]))) - _capacities(self.setting.roads)
+            self._gains[measure] = np.flatnonzero(gain), gain[gain != 0]
+        changed, gain = self._gains[measure]
+        return float(gain[points[changed]].sum())
 
     def _roads(self, bundle: Bundle) -> Roads:
         return self.measures.applied(bundle, self.measures.lanes(bundle))
@@ -163,3 +166,8 @@ class Search:
         if bundle not in self._trials:
             self._trials[bundle] = solve(self.setting, self._roads(bundle), known)
         return self._trials[bundle]
+
+
+def _capacities(roads: Roads) -> Floats:
+    """By point, as in `points`."""
+    return np.concatenate([roads.rating.limit, roads.rating.capacity], dtype=np.float64)

@@ -2,6 +2,7 @@
 
 import json
 
+import geopandas as gpd
 import networkx as nx
 import numpy as np
 import pytest
@@ -99,6 +100,13 @@ def test_a_hill_behind_one_road_is_a_pocket_named_by_it():
     assert found.origins.within(pocket.geometry).to_dict() == {3: False, 6: True, 7: True}
     assert "Behind Ridge Road: 300 vehicles, at least 30 min" in found.summary()
     assert json.loads(json.dumps(found.to_dict()))["one_way_out"] == 300
+
+
+def test_homes_near_the_mouth_of_a_dead_end_have_one_way_out_too():
+    on_ridge_road = gpd.points_from_xy([500_210], [4_000_005], crs="EPSG:32610")
+    homes = gpd.GeoDataFrame({"vehicles": [8]}, geometry=on_ridge_road)
+    found = rf.egress(town(PLACES, RING + HILL), vehicles=homes, exits=[1])
+    assert found.origins["ways_out"].to_dict() == {5: 1}
 
 
 def test_a_second_road_through_the_same_junction_is_no_second_way():

@@ -1,4 +1,5 @@
 import pytest
+import shapely
 
 import roadflow as rf
 from roadflow.analysis.timeline import optimal
@@ -46,3 +47,13 @@ def test_layers_that_are_cut_short_lose_little_and_end_no_later(demo, monkeypatc
     assert quick.clearance_minutes == exact.clearance_minutes
     assert 0 < (exact.arrivals["share"] - quick.arrivals["share"]).max() <= optimal.SHORTFALL
     assert quick.lower_bound_minutes <= exact.lower_bound_minutes
+
+
+def test_nor_do_they_drag_on_when_some_are_trapped(demo, monkeypatch):
+    monkeypatch.setattr("roadflow.analysis.timeline.solving._DIVISIONS", ())
+    options = {"step": 300, "closures": {shapely.box(-71.36, -29.95, -71.32, -29.92): 40}}
+    exact = demo.over_time(**options)
+    monkeypatch.setattr(optimal, "_EXACT_EFFORT", 0)
+    quick = demo.over_time(**options)
+    assert 0 < quick.trapped["vehicles"].sum() == pytest.approx(exact.trapped["vehicles"].sum())
+    assert quick.clearance_minutes <= exact.clearance_minutes + 5

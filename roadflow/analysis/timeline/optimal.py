@@ -13,8 +13,8 @@ from roadflow.kernels.types import Amounts
 
 # In a city the last few vehicles of a layer take most of the work. Past the first effort, a layer
 # that is proven not to be the last may fall short by a share of all the vehicles, which later ones
-# make up. Past the second, so may the first layer that could be the last.
-_EXACT_EFFORT, _PUNCTUAL_EFFORT = 2e7, 1e8
+# make up. Past the second, or if some may be trapped, so may the last, which costs a layer more.
+_EXACT_EFFORT, _PUNCTUAL_EFFORT = 5e7, 1e8
 SHORTFALL = 0.01
 
 
@@ -29,7 +29,7 @@ def earliest_arrivals(grid: Grid) -> tuple[Schedule, Amounts]:
             stock[top] = stock[top - 1]
             stock[top, problem.origins] += released
             unready[problem.origins] -= released
-            most.append(_fill(grid, search, flow, stock, top, is_overdue=most[-1] >= total))
+            most.append(_fill(grid, search, flow, stock, top, most[-1]))
             before, safe = safe, int(stock[top, net.sinks].sum())
             has_stalled = safe == before and problem.can_trap
             if safe == total or (has_stalled and _is_over(grid, flow, stock, top, unready)):
@@ -41,10 +41,11 @@ def earliest_arrivals(grid: Grid) -> tuple[Schedule, Amounts]:
     return schedule, np.minimum.accumulate(most[::-1])[::-1]
 
 
-def _fill(
-    grid: Grid, search: Search, flow: Amounts, stock: Amounts, top: int, *, is_overdue: bool
-) -> int:
-    """Bring all or nearly all to safety that can be by a layer, and give the most that can."""
+def _fill(grid: Grid, search: Search, flow: Amounts, stock: Amounts, top: int, sooner: int) -> int:
+    """Bring all or nearly all to safety that can be by a layer, and give the most that can.
+
+    `sooner` is that figure for the layer before.
+    """
     sinks, total = grid.net.sinks, grid.problem.supply.sum()
     before, most = stock[top, sinks].sum(), math.inf
     for label in search.fill(flow, stock, top):
@@ -53,8 +54,12 @@ def _fill(
         if label is not None:
             most = min(most, grid.cut(label, top) * (1 + 1e-9))
         safe = stock[top, sinks].sum()
-        may_go_on = most < total or (search.effort > _PUNCTUAL_EFFORT and not is_overdue)
-        if may_go_on and safe > before and most < safe + SHORTFALL * total:
+        if grid.problem.can_trap:
+            # How many get out is not known, so the layer itself must show that it was needed.
+            may_go_on = safe > sooner and most - safe < safe - before
+        else:
+            may_go_on = most < total or (search.effort > _PUNCTUAL_EFFORT and sooner < total)
+        if may_go_on and most < safe + SHORTFALL * total:
             return math.ceil(most)
     return int(stock[top, sinks].sum())
 

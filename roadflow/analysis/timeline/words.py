@@ -109,7 +109,10 @@ def assumptions(*timelines: "Timeline") -> list[str]:
     if len(closures.table):
         rows = closures.table[["name", "minute"]].itertuples(index=False)
         closing = listing(f"{name} at {duration(minute)}" for name, minute in rows)
-        found.append(f"Closures: {closing}. A vehicle must be off a road before it closes.")
+        found.append(
+            f"Closures: {closing}. A vehicle must be off a road before it closes; rounding to"
+            " steps can add to the trapped."
+        )
     gaps = (sentence for timeline in timelines for sentence in rounding(timeline))
     meanings = (_MEANINGS[timeline.routing] for timeline in timelines)
     return [*found, *closures.notes, *gaps, *meanings, _NOT_MODELLED]

@@ -138,6 +138,7 @@ def _choke_points(layers: Layers, main: bool) -> Iterator[Marks]:
 def _exits(layers: Layers) -> Iterator[Marks]:
     picker = _Picker(layers, "exits", "vehicles", cells.vehicles)
     shelter, unused = picker.has("kind", "shelter"), picker.amount == 0
+    no_other = bool(unused.all())
     counted = bool(np.isfinite(picker.amount).any())
     yield picker.pick(palette.SHELTER, shelter, 10)
     yield picker.pick(palette.EXIT, ~shelter & ~unused, 8, framed=counted)

@@ -19,6 +19,7 @@ from roadflow.render.report import Report
 
 _MAIN_ROADS = ("motorway", "trunk", "primary", "secondary")
 _BARE_NODES = ("stranded", "trapped", "sources", "sinks")
+_FRAMED = ("zone", "areas", "origins")
 _LEAST_FRAME = 400.0  # metres
 
 
@@ -152,7 +153,7 @@ class Scene:
         """West, south, east and north of the zone, its flows and the places that matter."""
         shapes = [
             self.lines[self.flow > 0],
-            *(np.asarray(self.layer(name).geometry.array) for name in ("zone", "origins")),
+            *(np.asarray(self.layer(name).geometry.array) for name in _FRAMED),
             *(marks.shapes for marks in self.marks if marks.framed),
         ]
         bounds = shapely.bounds(np.concatenate(shapes))

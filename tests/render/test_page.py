@@ -39,33 +39,39 @@ def pixels(page, colour, canvas="traffic"):
     return find(page, colour, canvas)["count"]
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One tab for all tests, since each new one costs a process. It can load nothing but pages."""
+    page = browser.new_page()
+    page.requested, page.complaints = [], []
+
+    def block(route):
+        page.requested.append(route.request.url)
+        route.abort()
+
+    page.route(lambda url: not re.fullmatch(r"file://.*/page\.html", url), block)
+    for event in ("pageerror", "dialog"):
+        page.on(event, lambda what: page.complaints.append(what))
+    # The tests' own reading of pixels earns a hint about speed.
+    page.on("console", lambda m: "willReadFrequently" in m.text or page.complaints.append(m.text))
+    return page
+
+
 @pytest.fixture
-def visit(browser, tmp_path):
-    """Open a report's page. Unless it has tiles, any request or console message fails the test."""
-    trouble, context = [], browser.new_context()
+def visit(tab, tmp_path):
+    """Open a report's page. Any request or console message fails the test."""
 
     def opened(report, width=1100, tiles=None):
         save(report, path := tmp_path / "page.html", tiles=tiles)
-        page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 800})
-        page.requested = [] if tiles else trouble
-
-        def block(route):
-            page.requested.append(route.request.url)
-            route.abort()
-
-        page.route(lambda url: url != path.as_uri(), block)
-        page.on("pageerror", trouble.append)
-        page.on("dialog", trouble.append)
-        if not tiles:
-            # The tests' own reading of pixels earns a hint about speed.
-            page.on("console", lambda m: "willReadFrequently" in m.text or trouble.append(m.text))
-        page.goto(path.as_uri())
-        page.wait_for_selector("body.ready")
-        return page
+        tab.set_viewport_size({"width": width, "height": 800})
+        tab.emulate_media(media="screen")
+        tab.goto(path.as_uri())
+        tab.wait_for_selector("body.ready")
+        return tab
 
     yield opened
-    context.close()
+    tab.goto("about:blank")
+    trouble, tab.requested, tab.complaints = tab.requested + tab.complaints, [], []
     assert trouble == []
 
 
@@ -243,6 +249,9 @@ def test_tiles_are_asked_for_only_from_the_host_that_was_given(visit, make):
     assert page.requested
     assert all(re.fullmatch(r"http://127\.0\.0\.1:8123/[\d/]+\.png", u) for u in page.requested)
     assert "Tiles: 127.0.0.1:8123" in page.inner_text("#map")
+    page.goto("about:blank")
+    assert all("ERR_FAILED" in complaint for complaint in page.complaints)
+    page.requested, page.complaints = [], []
 
 
 def test_without_scripts_the_answer_is_still_there(make, tmp_path):

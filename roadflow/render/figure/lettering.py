@@ -46,19 +46,26 @@ def wrapped(text: str, width: int, most_lines: int) -> str:
 def _family_with(letter: str) -> str | None:
     if unicodedata.category(letter) == "Cs":
         return None
-    # The Last Resort font has a placeholder for every letter.
-    installed = {font.name for font in font_manager.fontManager.ttflist if "Last" not in font.name}
-    ranked = sorted(installed, key=lambda name: (name != _FAMILY, "Sans" not in name, name))
-    return next((family for family in ranked if ord(letter) in _letters(family)), None)
+    return next((name for name, path in _fonts().items() if ord(letter) in _letters(path)), None)
 
 
 @cache
-def _letters(family: str) -> frozenset[int]:
+def _fonts() -> dict[str, str]:
+    """The file of each installed family, the best for a map first."""
+    regular = [
+        font
+        for font in font_manager.fontManager.ttflist
+        # The Last Resort font has only a placeholder for every letter.
+        if font.weight == 400 and font.style == "normal" and "Last" not in font.name
+    ]
+    regular.sort(key=lambda font: (font.name != _FAMILY, "Sans" not in font.name, font.name))
+    return {font.name: font.fname for font in regular}
+
+
+@cache
+def _letters(path: str) -> frozenset[int]:
     try:
-        path = font_manager.findfont(
-            font_manager.FontProperties(family=[family]), fallback_to_default=False
-        )
         font = font_manager.get_font(path)
-    except (OSError, RuntimeError, ValueError):  # a font that was removed, or cannot be scaled
+    except (OSError, RuntimeError):  # a font that was removed, or cannot be scaled
         return frozenset()
     return frozenset(font.get_charmap() if font.scalable else ())

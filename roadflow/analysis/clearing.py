@@ -120,7 +120,8 @@ class Clearing:
     def stats(self) -> dict[str, Any]:
         """What the solver did, added up over its solves."""
         crossings = self.setting.roads.layout.embedding.crossings
-        counts = {key: self.fair.stats[key] for key in ("solves", "rings", "saddles", "excess")}
+        counts = {key: self.fair.stats[key] for key in ("solves", "rings", "saddles", "infeasible")}
+        counts["excess"] = -(-self.fair.stats["excess"] // self.fineness)
         return {"method": "auto", "crossings": crossings, "areas": int(self.area.max())} | counts
 
 

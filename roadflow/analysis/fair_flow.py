@@ -5,6 +5,7 @@ cannot carry that, the minimum cut divides it into slower and faster sides, and 
 answer, so the sides are independent. All the parts at one depth are solved as one network.
 """
 
+import math
 from collections import Counter
 from typing import NamedTuple
 
@@ -81,7 +82,9 @@ def _settle(parts: _Parts, fair: Fair) -> _Parts:
         graph, parts.capacity * dart_scale, parts.limit * scale, supply, parts.outflow * scale
     )
     flow, stats = maximum_flow(network)
-    fair.stats.update({key: stats[key] for key in ("rings", "saddles", "excess")}, solves=1)
+    fair.stats.update({key: stats[key] for key in ("rings", "saddles", "infeasible")}, solves=1)
+    if overloads := stats.get("overloads"):
+        fair.stats["excess"] += math.ceil((overloads[1] / scale[overloads[0]]).sum())
     open_parts = np.zeros(count, np.bool_)
     open_parts[part[flow.supplied < supply]] = True
     unsettled = open_parts[part]

@@ -4,6 +4,8 @@ It needs only the order of darts round each vertex. The two streams at a crossin
 from the start, so cycles are cancelled by search and not in the dual.
 """
 
+import numpy as np
+
 from roadflow.kernels.acyclic import cancel_cycles, loads, trim_inflow
 from roadflow.kernels.augmenting_paths import top_up
 from roadflow.kernels.detours import detour
@@ -32,7 +34,10 @@ def _relax_and_repair(network: Network) -> Solution:
     flow = _acyclic(network, restricted_preflow(extended))
     stats = describe(extended, flow)
     if stats["excess"]:
-        is_maximum = detour(network, flow, loads(network.graph, flow))
+        load = loads(network.graph, flow)
+        over = np.flatnonzero(load > network.limit)
+        stats["overloads"] = over, load[over] - network.limit[over]
+        is_maximum = detour(network, flow, load)
         flow = remove_excess(network, flow)
         if not is_maximum:
             flow = augment(network, flow, stats["extended_value"] - value_of(flow), top_up)

@@ -47,6 +47,7 @@ def solve(network: Network, embedding: Planarization, method: str = "auto") -> S
         raise InputError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}")
     if method == "auto":
         solution = maximum_flow(network)
+        solution.stats.pop("overloads", None)
     elif method == "split":
         bounded = _bounded_supply(network)
         _check_size(bounded)
@@ -58,7 +59,10 @@ def solve(network: Network, embedding: Planarization, method: str = "auto") -> S
 
 
 def maximum_flow(network: Network) -> Solution:
-    """A maximum flow by the default method."""
+    """A maximum flow by the default method.
+
+    If it needed a repair, ``stats["overloads"]`` has the vertices and their excess.
+    """
     if not ((network.supply > 0) & (network.supply < UNLIMITED)).any():
         return solve_contracted(network, solve_auto)
     folded = fold(network)
@@ -73,6 +77,8 @@ def solve_contracted(network: Network, solver: _Solver) -> Solution:
     _check_size(contraction.network, contraction.direct.sum(dtype=np.float64))
     flow, stats = solver(contraction.network)
     stats["extended_value"] += int(contraction.direct.sum())
+    if overloads := stats.get("overloads"):
+        stats["overloads"] = contraction.vertex[overloads[0]], overloads[1]
     return Solution(expand(contraction, flow), stats)
 
 

@@ -68,6 +68,17 @@ def test_shelters_agree_with_a_linear_program(seed):
     assert plan.verify()
 
 
+def test_stats_tell_of_the_repair_in_vehicles_an_hour():
+    places = {"c": (0, 0), "w": (-99, 0), "e": (99, 0), "s": (0, -99), "n": (0, 99)}
+    places |= {"west": (-500, 0), "east": (500, 0)}
+    streets = [("w", "c", 900), ("e", "c", 900), ("c", "n", 900), ("c", "s", 900)]
+    ring_road = [("w", "west", 1), ("west", "n", 1), ("e", "east", 1), ("east", "s", 1)]
+    graph = town(places, streets + ring_road, {"c": 1000})
+    plan = rf.evacuate(graph, vehicles={"w": 501, "e": 501}, exits=["n", "s"])
+    assert plan.min_minutes == pytest.approx(60)
+    assert (plan.stats["saddles"], plan.stats["infeasible"], plan.stats["excess"]) == (1, 1, 800)
+
+
 def test_those_with_no_way_out_are_counted_named_and_left_out_of_the_times():
     with pytest.warns(rf.RoadflowWarning, match="No way out for 40 vehicles, at Island Way"):
         plan = rf.evacuate(town(PLACES, STREETS), vehicles={1: 300, 5: 40}, exits=[3])

@@ -26,7 +26,10 @@ def timed(call, *arguments, **options):
 
 
 def search_horizon(net, plan):
-    """The least minutes for all, and the solves: gallop up from the plan's floor, then bisect."""
+    """The least minutes for all, and the solves: gallop up from the plan's floor, then bisect.
+
+    Streets are rounded to the nearest step, most of them to nothing, so the time comes out low.
+    """
     vehicles = plan.origins["vehicles"].drop(plan.stranded.index)
     ready = ready_parts(vehicles.to_dict(), TYPICAL)
     room, everybody = dict.fromkeys(plan.exits.index, math.inf), sum(r[-1] for r in ready.values())

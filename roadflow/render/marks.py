@@ -143,7 +143,7 @@ def _exits(layers: Layers) -> Iterator[Marks]:
     yield picker.pick(palette.SHELTER, shelter, 10)
     yield picker.pick(palette.EXIT, ~shelter & ~unused, 8, framed=counted)
     yield picker.pick(
-        palette.UNUSED_EXIT, ~shelter & unused, framed=False, optional=not unused.all()
+        palette.UNUSED_EXIT, ~shelter & unused, framed=no_other, optional=not no_other
     )
     doubtful = _Picker(layers, "doubtful_exits", "vehicles", cells.vehicles)
     yield doubtful.pick(palette.DOUBTFUL_EXIT, framed=False)

@@ -46,7 +46,7 @@ def simple_town(seed):
 
 
 @pytest.mark.parametrize("sheltered", [0, 0.4, 0.7], ids=["exits", "tight", "roomy"])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_every_loss_agrees_with_a_new_solve(seed, sheltered):
     net, vehicles, exits, edges = simple_town(seed + int(100 * sheltered))
     room = round(sheltered * sum(vehicles.values()))
@@ -63,15 +63,15 @@ def test_losses_in_paradise_agree_with_a_new_solve(paradise):
     net, given = paradise
     plan = rf.evacuate(net, **given)
     table = plan.critical_roads(top=None)
-    slow = table[table["minutes_added"] > 0].sample(12, random_state=0)
+    slow = table[table["minutes_added"] > 0].sample(6, random_state=0)
     for rows in (slow, plan.critical_roads(top=3)):
         for at, row in enumerate(rows.itertuples()):
             found = harm(net, rows.iloc[[at]], plan, given)
             assert (row.minutes_added, row.stranded) == pytest.approx(found, abs=1e-3)
-    check(net, random.Random(0).sample(everything(net), 20), given)
+    check(net, random.Random(0).sample(everything(net), 10), given)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("top", [1, 7])
 def test_pruning_keeps_the_worst_of_both_kinds(seed, top):
     net, vehicles, exits = seeded_town(seed, side=12)

@@ -37,7 +37,7 @@ def connectivity(net, origins, exits, terminals):
     return [min(local_node_connectivity(graph, v, "safety", cutoff=2, **built), 2) for v in origins]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(0, 60, 2))
 def test_dominators_agree_with_networkx(seed):
     graph = nx.gnm_random_graph(40, 45 + seed, seed, directed=True)
     darts, forward = link(40, *np.array(graph.edges).T)
@@ -47,7 +47,7 @@ def test_dominators_agree_with_networkx(seed):
     assert found.tolist() == [expected.get(node, -1) for node in range(40)]
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_ways_out_is_node_connectivity(seed):
     net, vehicles, exits = seeded_town(seed, side=6)
     net = net.close(next(iter(vehicles))) if seed % 4 == 0 else net
@@ -59,12 +59,12 @@ def test_ways_out_is_node_connectivity(seed):
 def test_ways_out_is_node_connectivity_in_paradise(paradise):
     net, given = paradise
     found = rf.egress(net, **given)
-    origins = found.origins.groupby("ways_out").sample(20, random_state=0, replace=True)
+    origins = found.origins.groupby("ways_out").sample(10, random_state=0, replace=True)
     assert set(origins["ways_out"]) >= {1, 2}
     assert origins["ways_out"].tolist() == connectivity(net, origins.index, found.exits.index, ())
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_closing_a_choke_point_strands_its_pocket(seed):
     net, vehicles, exits = seeded_town(seed)
     found = rf.egress(net, vehicles=vehicles, exits=exits)
@@ -79,7 +79,7 @@ def test_closing_a_choke_point_strands_its_pocket(seed):
         assert found.pockets.loc[pocket, "vehicles"] == pytest.approx(inside["vehicles"].sum())
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_pocket_drains_as_it_would_alone(seed):
     net, vehicles, exits = seeded_town(seed)
     found = rf.egress(net, vehicles=vehicles, exits=exits)

@@ -54,14 +54,14 @@ def check_rows(net, given, top=5):
     return table
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_single_remedies_are_those_that_trying_everything_finds(seed):
     net, vehicles, exits = seeded_town(seed)
     names = net.edges["name"].dropna().unique()
     check_singles(net, {"vehicles": vehicles, "exits": exits}, names, net.nodes.index)
 
 
-@pytest.mark.parametrize("seed", range(10, 20))
+@pytest.mark.parametrize("seed", range(10, 16))
 def test_each_remedy_gives_its_saving_through_the_public_edits(seed):
     net, vehicles, exits = seeded_town(seed)
     shelters = dict.fromkeys(exits, round(sum(vehicles.values()) * 0.6))

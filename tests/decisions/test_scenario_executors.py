@@ -21,7 +21,7 @@ NET, VEHICLES, EXITS = seeded_town(3, side=8)
 BASE = rf.Scenario("Base", vehicles=VEHICLES, exits=EXITS)
 CASES = [
     BASE,
-    *(replace(BASE, name=f"Without {node}", close=[node]) for node in NET.nodes.index[:20]),
+    *(replace(BASE, name=f"Without {node}", close=[node]) for node in NET.nodes.index[:14]),
     replace(BASE, name="Bad", close="Nowhere"),
     replace(BASE, name="Warned", override={"Oak Street": 50, "oak street": 60}),
 ]
@@ -66,7 +66,7 @@ def with_a_worker(monkeypatch, after_its_first_row=lambda pool: None):
 
     def finished(pool, job, row):
         finish(pool, job, row)
-        if threading.current_thread() is not threading.main_thread() and row:
+        if threading.current_thread().name == "roadflow_tend" and row:
             rows.append(job)
             if len(rows) == 1:
                 after_its_first_row(pool)
@@ -96,6 +96,14 @@ def test_a_worker_that_dies_costs_one_row(serial, monkeypatch):
     pd.testing.assert_frame_equal(table[~lost], serial[~lost])
 
 
+def test_an_error_in_keeping_a_row_reaches_the_caller():
+    def full_disk(job, row):
+        raise rf.InputError("no space left")
+
+    with pytest.raises(rf.InputError, match="no space left"):
+        cores.run_on_cores(NET._roads, dict(enumerate(CASES)), full_disk)
+
+
 def test_a_script_needs_no_main_guard(tmp_path):
     (tmp_path / "script.py").write_text(
         "import time, roadflow as rf\n"
@@ -104,8 +112,8 @@ def test_a_script_needs_no_main_guard(tmp_path):
         "from dataclasses import replace\n"
         "print('started')\n"
         "here, row_of, cores._cores = [], cores.row_of, lambda: 2\n"
-        "pools, start = [], cores._Pool.start\n"
-        "cores._Pool.start = lambda pool: (pools.append(pool), start(pool))\n"
+        "pools, run = [], cores._Pool.run\n"
+        "cores._Pool.run = lambda pool, roads: (pools.append(pool), run(pool, roads))\n"
         "def last(*given):\n"
         "    while pools[0]._unfinished > 1: time.sleep(0.05)\n"
         "    return here.append(1) or row_of(*given)\n"

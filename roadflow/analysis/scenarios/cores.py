@@ -10,6 +10,7 @@ import subprocess
 import sys
 import threading
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
@@ -19,9 +20,10 @@ from roadflow.analysis.scenarios.solving import Finish, Jobs, Row, failure, row_
 from roadflow.errors import RoadflowError
 from roadflow.roads.state import Roads
 
+# Importing makes no garbage, and looking for some would slow every worker's start.
 _START = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer);"
-    f" from {__name__} import serve; serve()"
+    "import gc, pickle, sys; gc.disable(); sys.path[:] = pickle.load(sys.stdin.buffer);"
+    f" from {__name__} import serve; gc.freeze(); gc.enable(); serve()"
 )
 _SECONDS_APART = 0.15  # between starts, so that a short run starts few workers or none
 _STOPPED = "the process that ran it stopped, perhaps for want of memory; try a longer step"
@@ -30,13 +32,7 @@ _STOPPED = "the process that ran it stopped, perhaps for want of memory; try a l
 def run_on_cores(roads: Roads, jobs: Jobs, finish: Finish) -> None:
     """Work through the jobs, sharing them with a worker for each other core."""
     count = min(_cores(), len(jobs)) - 1
-    pool = _Pool(jobs, finish, pickle.dumps(roads) if count > 0 else b"", count)
-    try:
-        pool.start()
-        while (job := pool.take(wait=True)) is not None:
-            pool.finish(job, row_of(roads, jobs[job]))
-    finally:
-        pool.stop()
+    _Pool(jobs, finish, pickle.dumps(roads) if count > 0 else b"", count).run(roads)
 
 
 def serve() -> None:
@@ -65,7 +61,7 @@ def _read_ahead(inbox: SimpleQueue[bytes]) -> None:
 
 
 class _Pool:
-    """Jobs that the caller and the workers both take from. What a worker cannot do comes back."""
+    """Jobs that this process and the workers both take from. What a worker cannot do comes back."""
 
     def __init__(self, jobs: Jobs, finish: Finish, roads: bytes, workers: int) -> None:
         self._jobs, self._finish, self._roads, self._workers = jobs, finish, roads, workers
@@ -73,60 +69,77 @@ class _Pool:
         self._returned: deque[int] = deque()
         self._changed, self._stopped = threading.Condition(), threading.Event()
         self._processes: list[subprocess.Popen[bytes]] = []
-        self._threads: list[threading.Thread] = []
-        self._error: Exception | None = None
+        self._error: BaseException | None = None
 
-    def start(self) -> None:
-        for number in range(self._workers):
-            self._threads.append(threading.Thread(target=self._tend, args=(number,), daemon=True))
-            self._threads[-1].start()
+    def run(self, roads: Roads) -> None:
+        """Wait for every row. The calling thread solves nothing, so that Ctrl-C finds it idle:
+        Numba can crash if an interrupt comes as a kernel returns.
+        """
+        self._spawn(self._work_here, roads)
+        tenders = [self._spawn(self._tend, number) for number in range(self._workers)]
+        try:
+            with self._changed:
+                while self._unfinished and not self._error:
+                    self._changed.wait(0.5)  # in slices, or Windows would not hear an interrupt
+        finally:
+            with self._changed:
+                self._stopped.set()
+                self._changed.notify_all()
+                for process in self._processes:
+                    process.kill()
+            for thread in tenders:
+                thread.join()
+        if self._error:
+            raise self._error
 
-    def stop(self) -> None:
+    def take(self, *, here: bool) -> int | None:
+        """The next job, or None. This process waits for as long as one might come back."""
         with self._changed:
-            self._stopped.set()
-            for process in self._processes:
-                process.kill()
-        for thread in self._threads:
-            thread.join()
-
-    def take(self, *, wait: bool) -> int | None:
-        """The next job, or None. The caller waits for as long as one might come back."""
-        with self._changed:
-            while (
-                wait and self._unfinished and not (self._waiting or self._returned or self._error)
-            ):
-                self._changed.wait(1)  # in slices, or Windows would not hear an interrupt
-            if wait and self._error:
-                raise self._error
-            jobs = self._returned if wait and self._returned else self._waiting
-            return jobs.popleft() if jobs else None
+            if here:
+                self._changed.wait_for(
+                    lambda: self._waiting or self._returned or self._stopped.is_set()
+                )
+            jobs = self._returned if here and self._returned else self._waiting
+            return jobs.popleft() if jobs and not self._stopped.is_set() else None
 
     def finish(self, job: int, row: Row | None) -> None:
-        """Record a row. With None, the job is left to the caller."""
+        """Record a row. With None, the job is left to this process."""
         with self._changed:
             if row is None:
                 self._returned.append(job)
             else:
                 self._finish(job, row)
                 self._unfinished -= 1
-            self._changed.notify()
+            self._changed.notify_all()
+
+    def _spawn(self, work: Callable[[Any], None], argument: object) -> threading.Thread:
+        def guarded() -> None:
+            try:
+                work(argument)
+            except BaseException as error:  # such as a cache that cannot be written
+                with self._changed:
+                    self._error = error
+                    self._changed.notify_all()
+
+        thread = threading.Thread(target=guarded, name=f"roadflow{work.__name__}", daemon=True)
+        thread.start()
+        return thread
+
+    def _work_here(self, roads: Roads) -> None:
+        while (job := self.take(here=True)) is not None:
+            self.finish(job, row_of(roads, self._jobs[job]))
 
     def _tend(self, number: int) -> None:
         """Run one worker. If it never comes up, the others do its share."""
         held: deque[int] = deque()
-        try:
-            with suppress(OSError, EOFError, pickle.UnpicklingError):
-                if process := self._launch(number):
-                    with process:
-                        self._feed(process, held)
-            if held and not self._stopped.is_set():
-                self.finish(held.popleft(), failure(RoadflowError(_STOPPED)))
-            for job in held:
-                self.finish(job, None)
-        except Exception as error:  # such as a cache that cannot be written
-            with self._changed:
-                self._error = error
-                self._changed.notify()
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            if process := self._launch(number):
+                with process:
+                    self._feed(process, held)
+        if held and not self._stopped.is_set():
+            self.finish(held.popleft(), failure(RoadflowError(_STOPPED)))
+        for job in held:
+            self.finish(job, None)
 
     def _launch(self, number: int) -> "subprocess.Popen[bytes] | None":
         self._stopped.wait(_SECONDS_APART * (number + 1))
@@ -149,10 +162,10 @@ class _Pool:
         _send(process.stdin, sys.path)
         _send(process.stdin, self._roads)
         pickle.load(process.stdout)
-        while held or self._waiting:
+        while (held or self._waiting) and not self._stopped.is_set():
             # A second job in hand spares the worker a wait for this thread, except near the end.
             wanted = 1 + (len(self._waiting) > 2 * (self._workers + 1))
-            while len(held) < wanted and (job := self.take(wait=False)) is not None:
+            while len(held) < wanted and (job := self.take(here=False)) is not None:
                 self._hand_over(job, process.stdin, held)
             if held:
                 row = pickle.load(process.stdout)

@@ -185,8 +185,9 @@ class Selector {
       .sort((a, b) => b[1] - a[1]);
     const words = ways
       .slice(0, 5)
-      .map(([name, share]) => (ways.length > 1 ? `${name} (${percent(share)})` : name));
-    if (edges.size && words.length) {
+      .map(([name, share]) => (shares.size > 1 ? `${name} (${percent(share)})` : name));
+    if (shares.size > words.length) words.push("and elsewhere");
+    if (edges.size && ways.length) {
       selection.lines.push(
         `In black: the modelled way to ${words.join(", ")}. This is not driving advice.`,
       );

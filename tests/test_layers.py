@@ -31,7 +31,16 @@ def test_a_layer_imports_none_above_it(layer):
 
 def test_kernels_know_only_numpy_and_numba():
     used = {name[1] if name[0] == "roadflow" else name[0] for name in imports("kernels")}
-    assert used <= {"kernels", "numba", "numpy", "typing", "collections", "math"}
+    assert used <= {
+        "kernels",
+        "numba",
+        "numpy",
+        "typing",
+        "collections",
+        "math",
+        "signal",
+        "threading",
+    }
 
 
 def test_every_public_name_exists_and_is_documented():

@@ -1,6 +1,5 @@
 """Who has no way out, one, or two that share no road and no junction."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,18 +8,16 @@ import numpy as np
 import pandas as pd
 
 from roadflow._text import counted, duration
-from roadflow.analysis.demand import place_demand
+from roadflow.analysis import wording
 from roadflow.analysis.evacuation_report import about_setting
 from roadflow.analysis.exit_names import exit_names
 from roadflow.analysis.exits import GIVEN, KINDS
-from roadflow.analysis.homes import Homes
 from roadflow.analysis.outlines import node_outlines
 from roadflow.analysis.pockets import drain_minutes, find_pockets
-from roadflow.analysis.points import has_one_way_out, point_table
+from roadflow.analysis.points import point_table
 from roadflow.analysis.result import Result
 from roadflow.analysis.setting import Setting, prepare
 from roadflow.analysis.traffic import node_rows
-from roadflow.analysis.zone import Zone
 from roadflow.errors import warn
 from roadflow.kernels.graph import reachable
 from roadflow.kernels.types import Mask
@@ -28,7 +25,6 @@ from roadflow.render.report import Report
 from roadflow.roads import tables
 from roadflow.roads.loading import RoadSource, roads_of
 from roadflow.roads.places import Places
-from roadflow.roads.state import Roads
 
 _WAYS = ("No way out", "One way out", "Two or more")
 _NAMED_POCKETS = 3
@@ -59,20 +55,10 @@ def egress(
     >>> set(found.origins.dropna(subset="pocket")["ways_out"])
     {1}
     """
-    setting = prepare(roads_of(net), zone, vehicles, exits)
-    homes = _InnerHomes(setting.roads, setting.zone, setting.exits.kind > 0)
-    found = Egress(replace(setting, demand=place_demand(homes, vehicles)))
+    found = Egress(prepare(roads_of(net), zone, vehicles, exits))
     for caution in (*found._setting.cautions, *found._stranded_sentences()):
         warn(caution)
     return found
-
-
-class _InnerHomes(Homes):
-    """Puts all the homes of a dead end at its inner end. At the nearer, half would get two ways."""
-
-    def __init__(self, roads: Roads, zone: Zone, is_exit: Mask) -> None:
-        super().__init__(roads, zone, is_exit)
-        self._shunned = self._shunned + 0.5 * ~has_one_way_out(roads, is_exit)
 
 
 class Egress(Result):
@@ -173,13 +159,8 @@ class Egress(Result):
         return sentences
 
     def _cautions(self) -> list[str]:
-        cautions = self._setting.cautions
-        if doubtful := int((self._setting.exits.doubtful & self._within_reach).sum()):
-            cautions.append(
-                f"{counted(doubtful, 'road')} that the edge of the data may cut did not count as"
-                " a way out. If one is, give it among the exits."
-            )
-        return cautions
+        doubtful = self._setting.exits.doubtful & self._within_reach
+        return [*self._setting.cautions, *wording.doubtful_exits(doubtful)]
 
     def _figures(self) -> dict[str, Any]:
         none, one, two = self._by_ways

@@ -39,7 +39,9 @@ def _full_report(plan: "Evacuation") -> Report:
 
     report = report_of(plan, plan._usual_timelines if plan._timelines is None else plan._timelines)
     pockets = Egress(plan._clearing.setting)._layers("pockets", "choke_points")
-    return replace(report, layers={**report.layers, **pockets}, in_full=None)
+    in_tables = _studies(plan)
+    answer = [sentence for sentence in report.answer if sentence not in in_tables]
+    return replace(report, answer=answer, layers={**report.layers, **pockets}, in_full=None)
 
 
 def _steady_report(plan: "Evacuation") -> Report:
@@ -80,31 +82,18 @@ def about_setting(setting: Setting) -> list[str]:
 
 def cautions_of(clearing: Clearing) -> list[str]:
     """What the user should check."""
-    cautions = clearing.setting.cautions
-    if doubtful := int(clearing.doubtful.sum()):
-        cautions.append(
-            f"{counted(doubtful, 'road')} that the edge of the data may cut did not count as a way"
-            " out (see doubtful_exits). If one is, give it among the exits."
-        )
-    return cautions
+    return [*clearing.setting.cautions, *wording.doubtful_exits(clearing.doubtful)]
 
 
 def stranded_sentences(clearing: Clearing) -> list[str]:
     """Who cannot reach safety, if anybody."""
     sentences = []
     if no_way_out := clearing.no_way_out.sum():
-        where = _streets_of(clearing)
+        where = wording.streets_of(clearing.setting.roads.layout, clearing.no_way_out)
         sentences.append(f"No way out for {counted(no_way_out, 'vehicle')}, at {where}.")
     if no_room := clearing.no_room.sum():
         sentences.append(f"No room in any shelter within reach for {counted(no_room, 'vehicle')}.")
     return [f"{sentence} The times leave them out." for sentence in sentences]
-
-
-def _streets_of(clearing: Clearing) -> str:
-    most = (-clearing.no_way_out).argsort(kind="stable")[:200]
-    layout, nodes = clearing.setting.roads.layout, most[clearing.no_way_out[most] > 0]
-    names = list(dict.fromkeys(layout.junction_name(node).split(" & ")[0] for node in nodes))
-    return listing(names) if len(names) < 5 else f"{', '.join(names[:3])} and elsewhere"
 
 
 def _worst_area(plan: "Evacuation") -> list[str]:

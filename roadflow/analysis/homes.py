@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from roadflow.analysis.points import has_one_way_out
 from roadflow.analysis.zone import Zone
 from roadflow.errors import InputError
 from roadflow.kernels.graph import components, sum_by
@@ -17,6 +18,7 @@ from roadflow.roads.survey import ranges
 from roadflow.roads.tags import MOTORWAY_LINK, SERVICE, Access
 
 _LOCAL = ("tertiary", "unclassified", "residential", "living_street", "road")
+_AT_A_NODE = 1.0  # metres
 _SPACING = 50.0  # metres between the points that stand for a street
 
 
@@ -33,11 +35,7 @@ class Homes:
     """Places people on the streets of a zone, never on motorways."""
 
     def __init__(self, roads: Roads, zone: Zone, is_exit: Mask) -> None:
-        self.roads, self.layout, self.zone = roads, roads.layout, zone
-        layout, base = roads.layout, roads.base
-        is_dead_end = np.bincount(layout.tail, base.capacity, layout.size) == 0
-        outside = ~zone.holds(layout.metres.xy)
-        self._shunned = 8 * (base.limit == 0) + 4 * is_exit + 2 * is_dead_end + outside
+        self.roads, self.layout, self.zone, self._is_exit = roads, roads.layout, zone, is_exit
 
     def at_points(self, points: Array) -> tuple[Array, Floats]:
         """The node for each point in metres, and the distance to its street."""
@@ -91,6 +89,15 @@ class Homes:
         return Frontage(xy[inside], node, np.maximum(length / count, 1e-6)[street], local)
 
     @cached_property
+    def _shunned(self) -> Floats:
+        """How poor a start each node is. The mouth of a dead end would give a second way out."""
+        layout, base = self.layout, self.roads.base
+        leads_nowhere = np.bincount(layout.tail, base.capacity, layout.size) == 0
+        poor = 8 * (base.limit == 0) + 4 * self._is_exit + 2 * leads_nowhere
+        outside = ~self.zone.holds(layout.metres.xy)
+        return np.asarray(poor + outside + 0.5 * ~has_one_way_out(self.roads, self._is_exit))
+
+    @cached_property
     def _streets(self) -> Mask:
         layout, forward = self.layout, self.layout.embedding.forward
         streets, highway = open_streets(layout, self.roads.base), layout.highway[forward]
@@ -110,5 +117,5 @@ class Homes:
         one_way &= np.asarray(layout.of_darts("access") == Access.PUBLIC)[dart]
         nodes = ends(layout, dart, np.where(one_way, ahead, found.along), self._shunned)
         nearer = ends(layout, dart, found.along, self.roads.base.limit == 0)
-        at_node = np.minimum(found.along, 1 - found.along) * layout.length[dart] < 1e-3
+        at_node = np.minimum(found.along, 1 - found.along) * layout.length[dart] < _AT_A_NODE
         return np.where(at_node & (self._shunned[nearer] < 2), nearer, nodes)

@@ -104,7 +104,7 @@ def _everywhere(search: Search) -> _Row:
     box = shapely.box(west - margin, south - margin, east + margin, north + margin)
     # A long straight side is a curve in metres. The row shows the outline, which hides no map.
     area = shapely.segmentize(box, box.length / 32)
-    return _solved(search, "Run contraflow on every road", "everywhere", [area], {}, box.exterior)
+    return _solved(search, "Run contraflow on every road", "everywhere", [area], {}, None)
 
 
 def _needed_lanes(search: Search, bundle: Bundle) -> Array:

@@ -5,6 +5,8 @@ from collections import Counter
 import pandas as pd
 
 from roadflow._text import counted, listing
+from roadflow.kernels.types import Floats, Mask
+from roadflow.roads.layout import Layout
 from roadflow.roads.state import Roads
 
 STEADY_STATE = (
@@ -34,3 +36,20 @@ def about_roads(roads: Roads) -> list[str]:
     edits = [f"Changes to the roads: {'; '.join(roads.edit_labels)}."]
     notes = [f"{note.rstrip('.')}." for note in roads.layout.survey.notes]
     return edits * bool(roads.edits) + notes
+
+
+def streets_of(layout: Layout, vehicles: Floats) -> str:
+    """The streets of the nodes with most vehicles."""
+    most = (-vehicles).argsort(kind="stable")[:200]
+    nodes = most[vehicles[most] > 0].tolist()
+    names = list(dict.fromkeys(layout.junction_name(node).split(" & ")[0] for node in nodes))
+    return listing(names) if len(names) < 5 else f"{', '.join(names[:3])} and elsewhere"
+
+
+def doubtful_exits(doubtful: Mask) -> list[str]:
+    """A caution on the cut roads that were not counted, if there are any."""
+    roads = counted(int(doubtful.sum()), "road")
+    return [
+        f"{roads} that the edge of the data may cut did not count as a way out. If such a"
+        " doubtful exit is real, give it among the exits."
+    ] * bool(doubtful.any())

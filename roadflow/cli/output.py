@@ -55,17 +55,19 @@ class Output:
         ]
         read = {Path(name.split("|")[0]).resolve() for name in names if isinstance(name, str)}
         for file in self.files or ():
-            check_target(file)
+            check_target(file, **self._options(file))
             if Path(file).resolve() in read:
                 raise InputError(f"{file} is one of the inputs; write to another file")
 
     def _save(self, result: "Result") -> None:
         for file in self.files or ():
             announce(f"Writing {file}")
-            suffix = Path(file).suffix.lower()
-            layer = None if suffix in _DRAWN else self.layer
-            tiles = self.tiles if suffix.startswith(".htm") else None
-            result.save(file, layer=layer, title=self.title, tiles=tiles)
+            result.save(file, title=self.title, **self._options(file))
+
+    def _options(self, file: str) -> dict[str, str | None]:
+        suffix = Path(file).suffix.lower()
+        layer = None if suffix in _DRAWN else self.layer
+        return {"layer": layer, "tiles": self.tiles if suffix.startswith(".htm") else None}
 
     def _words(self, result: "Result") -> str:
         from roadflow.analysis.result import titled

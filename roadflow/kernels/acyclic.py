@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from roadflow.kernels.types import Amounts, Graph, Indices, NetFlow, compiled
+from roadflow.kernels.compiling import compiled
+from roadflow.kernels.types import Amounts, Graph, Indices, NetFlow
 
 _NEW, _OPEN, _DONE = 0, 1, 2
 

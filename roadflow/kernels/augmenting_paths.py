@@ -5,8 +5,9 @@ It suits a flow that is nearly maximum already: it moves only what it delivers.
 
 import numpy as np
 
+from roadflow.kernels.compiling import compiled
 from roadflow.kernels.push_relabel import maximize
-from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices, compiled
+from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices
 
 _QUICK_ROUNDS = 8
 

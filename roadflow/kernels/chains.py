@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from roadflow.kernels.types import Graph, Indices, Mask, compiled
+from roadflow.kernels.compiling import compiled
+from roadflow.kernels.types import Graph, Indices, Mask
 
 
 @compiled

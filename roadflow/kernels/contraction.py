@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadflow.kernels.compiling import compiled
 from roadflow.kernels.types import (
     UNLIMITED,
     Amounts,
@@ -11,7 +12,6 @@ from roadflow.kernels.types import (
     Indices,
     NetFlow,
     Network,
-    compiled,
 )
 
 

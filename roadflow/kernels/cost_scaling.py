@@ -6,7 +6,8 @@ saves more than ``slack``, where a dart saves ``price[tail] - price[head] - cost
 
 import numpy as np
 
-from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices, compiled
+from roadflow.kernels.compiling import compiled
+from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices
 
 
 @compiled

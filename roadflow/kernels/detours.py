@@ -6,7 +6,8 @@ vertex to its limit leaves its excess spare at the way in, and owed at the way o
 
 import numpy as np
 
-from roadflow.kernels.types import Amounts, NetFlow, Network, compiled
+from roadflow.kernels.compiling import compiled
+from roadflow.kernels.types import Amounts, NetFlow, Network
 
 _DEAD = 2**31 - 1  # nothing spare can reach it, and so nothing ever will
 _PASSES = 12  # over the graph, after which a general solver is quicker

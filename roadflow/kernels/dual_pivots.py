@@ -6,7 +6,8 @@ the sink. That tree is kept in splay trees, with a node for every vertex and eve
 
 import numpy as np
 
-from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices, compiled
+from roadflow.kernels.compiling import compiled
+from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices
 
 # A node is a row of these. UP and DOWN are the residuals of an edge towards the root and away
 # from it; LEAST_ are their minima in the splay subtree; PUSHED and FLIPPED are owed to children.

@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadflow.kernels.types import UNLIMITED, Amounts, Array, Indices, compiled
+from roadflow.kernels.compiling import compiled
+from roadflow.kernels.types import UNLIMITED, Amounts, Array, Indices
 
 NEVER = 2**30
 """A layer later than any other."""

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from roadflow.kernels.types import Array, Graph, Indices, Mask, compiled
+from roadflow.kernels.compiling import compiled
+from roadflow.kernels.types import Array, Graph, Indices, Mask
 
 
 def link(size: int, tail: Array, head: Array, turn: Array | None = None) -> tuple[Graph, Indices]:

@@ -1,6 +1,7 @@
 """A binary min-heap of (key, item) pairs in two arrays. The caller keeps its size."""
 
-from roadflow.kernels.types import Amounts, Indices, compiled
+from roadflow.kernels.compiling import compiled
+from roadflow.kernels.types import Amounts, Indices
 
 
 @compiled

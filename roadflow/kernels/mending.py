@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadflow.kernels.compiling import compiled
 from roadflow.kernels.push_relabel import push_preflow
-from roadflow.kernels.types import Amounts, Graph, Indices, Mask, compiled
+from roadflow.kernels.types import Amounts, Graph, Indices, Mask
 
 MOST_VOLUME = 2**52
 """The total supply stays within this, so that a float holds any part of it exactly."""

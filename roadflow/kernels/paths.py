@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadflow.kernels.types import Amounts, Floats, Graph, Indices, NetFlow, compiled
+from roadflow.kernels.compiling import compiled
+from roadflow.kernels.types import Amounts, Floats, Graph, Indices, NetFlow
 
 
 class Paths(NamedTuple):

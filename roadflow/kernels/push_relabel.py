@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from roadflow.kernels.types import Amounts, Array, Graph, compiled
+from roadflow.kernels.compiling import compiled
+from roadflow.kernels.types import Amounts, Array, Graph
 
 
 def maximize(graph: Graph, residual: Amounts, supply: Amounts, demand: Amounts) -> Amounts:

@@ -5,8 +5,9 @@
 
 import numpy as np
 
+from roadflow.kernels.compiling import compiled
 from roadflow.kernels.earliest_arrival import Expansion
-from roadflow.kernels.types import Amounts, Array, Floats, Indices, compiled
+from roadflow.kernels.types import Amounts, Array, Floats, Indices
 
 COHORT = np.dtype([("lost", np.float64), ("latest", np.int32)], align=True)
 """What becomes of all that joins a queue in one layer: the share that never reaches a sink, and

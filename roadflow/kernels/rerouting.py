@@ -7,8 +7,9 @@ mended round one arc avoids most of that road, so it is the best start for the n
 
 import numpy as np
 
+from roadflow.kernels.compiling import compiled
 from roadflow.kernels.mending import FOREVER, Loaded, Mending, close, place, rate_of_cut, restore
-from roadflow.kernels.types import Amounts, Array, Floats, Graph, Indices, Mask, compiled
+from roadflow.kernels.types import Amounts, Array, Floats, Graph, Indices, Mask
 
 
 @compiled

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices, Mask, Network, compiled
+from roadflow.kernels.compiling import compiled
+from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices, Mask, Network
 
 
 @compiled

@@ -3,7 +3,8 @@
 import numpy as np
 
 from roadflow.kernels import heap
-from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices, Mask, compiled
+from roadflow.kernels.compiling import compiled
+from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices, Mask
 
 
 @compiled

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadflow.kernels.types import UNLIMITED, Amounts, Indices, NetFlow, Network, compiled
+from roadflow.kernels.compiling import compiled
+from roadflow.kernels.types import UNLIMITED, Amounts, Indices, NetFlow, Network
 
 
 class Folded(NamedTuple):

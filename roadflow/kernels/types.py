@@ -1,9 +1,7 @@
-"""The arrays that kernels exchange, and the decorator that compiles them."""
+"""The arrays that kernels exchange."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,16 +13,6 @@ Array: TypeAlias = NDArray[Any]
 
 UNLIMITED = 2**61
 """Stands for infinity. Callers keep every finite total below it, so that a sum of two fits."""
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def compiled(function: _Function) -> _Function:
-    """Compile on first use, release the GIL, and keep the machine code for the next run."""
-    try:
-        return cast(_Function, numba.njit(cache=True, nogil=True)(function))
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return cast(_Function, numba.njit(nogil=True)(function))
 
 
 class Graph(NamedTuple):

@@ -2,7 +2,8 @@
 
 from html import escape
 
-from roadflow.render.report import Report, printable
+from roadflow._text import printable
+from roadflow.render.report import Report
 
 # Notebooks would set the text between two dollar signs as mathematics.
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"

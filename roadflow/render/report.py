@@ -1,13 +1,12 @@
 """What a result hands over to be shown: words, and tables by name."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import pandas as pd
 
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+from roadflow._text import printable
 
 
 @dataclass(frozen=True)
@@ -39,8 +38,3 @@ class Report:
         ]
         lines = ([printable(line) for line in block] for block in blocks if block)
         return "\n\n".join(map("\n".join, lines))
-
-
-def printable(text: str) -> str:
-    """Text without the characters that a terminal would obey, or a font lacks."""
-    return _CONTROL_CHARACTERS.sub(" ", text)

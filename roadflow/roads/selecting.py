@@ -73,7 +73,7 @@ def namesakes(roads: Roads, where: Places, found: Selection) -> list[str]:
     """Streets that carry on from named ones under a longer or shorter name, and were left out."""
     layout = roads.layout
     typed = [where] if isinstance(where, str) else where if isinstance(where, list | tuple) else []
-    wanted = [f" {folded(item)} " for item in typed if isinstance(item, str)]
+    wanted = [f" {folded(item)} " for item in typed if isinstance(item, str) and "&" not in item]
     if not wanted:
         return []
     darts = found.all_darts(layout)

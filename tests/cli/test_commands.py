@@ -128,7 +128,7 @@ def test_egress_names_the_choke_point(run):
 
 def test_compare_reads_scenarios_and_draws_a_chart(run, folder):
     (folder / "cases.toml").write_text(
-        'zone = "zone.geojson"\nvehicles = 1800\n'
+        '[defaults]\nzone = "zone.geojson"\nvehicles = 1800\n'
         '[[scenario]]\nname = "base"\n[[scenario]]\nname = "fire"\nclose = ["Skyway"]\n'
     )
     assert "6 h 00 min" in run("compare", "town.graphml", "cases.toml", "-o", "chart.png").out

@@ -72,9 +72,7 @@ class _Pool:
         self._error: BaseException | None = None
 
     def run(self, roads: Roads) -> None:
-        """Wait for every row. The calling thread solves nothing, so that Ctrl-C finds it idle:
-        Numba can crash if an interrupt comes as a kernel returns.
-        """
+        """Wait for every row. The calling thread solves nothing, so Ctrl-C acts at once."""
         self._spawn(self._work_here, roads)
         tenders = [self._spawn(self._tend, number) for number in range(self._workers)]
         try:

@@ -11,10 +11,9 @@ from roadflow.analysis.demand import Demand, Placed, place_demand
 from roadflow.analysis.evacuation import Evacuation
 from roadflow.analysis.evacuation_report import cautions_of, stranded_sentences
 from roadflow.analysis.homes import Homes
-from roadflow.analysis.scenarios.listening import listening
 from roadflow.analysis.scenarios.scenario import Scenario
 from roadflow.analysis.setting import Setting, prepare
-from roadflow.errors import InputError, RoadflowError
+from roadflow.errors import InputError, RoadflowError, listening
 from roadflow.roads.loading import load
 from roadflow.roads.model import with_figures
 from roadflow.roads.network import RoadNetwork

@@ -60,14 +60,14 @@ def with_timelines(report: Report, timelines: Sequence["Timeline"]) -> Report:
         ] * anybody_trapped
         figures += _time_figures(each, label)
     trapped = [sentence for each in timelines for sentence in words.trapped(each)]
-    answer = [*trapped, *report.answer, *map(words.times, timelines)]
+    answer = [*trapped, *map(words.times, timelines)]
     if len(by_routing) > 1:
         answer += words.worth_of_management(by_routing["optimal"], by_routing["nearest"])
     cautions = [*report.cautions, *(c for each in timelines for c in words.cautions(each))]
     return replace(
         report,
         figures=figures,
-        answer=answer,
+        answer=[*answer, *report.answer],
         cautions=list(dict.fromkeys(cautions)),
         assumptions=[*report.assumptions, *words.assumptions(*timelines)],
         layers={**report.layers, **_layers(timelines)},
@@ -78,8 +78,8 @@ def with_timelines(report: Report, timelines: Sequence["Timeline"]) -> Report:
 def _time_figures(timeline: "Timeline", label: str) -> list[tuple[str, str]]:
     """A headline must not say that 100% are out when some are not."""
     outcome = timeline._outcome
-    some_stay = outcome.trapped.any() or outcome.stranded.any()
-    names = ("90% of the rest out", "The rest out") if some_stay else ("90% out", "100% out")
+    some_stay = bool(outcome.trapped.any() or outcome.stranded.any())
+    names = [f"{share}{' of the rest' * some_stay} out" for share in ("90%", "100%")]
     times = timeline.minutes_to(0.9), timeline.clearance_minutes
     return [(name + label, duration(time)) for name, time in zip(names, times, strict=True)]
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from roadflow._text import counted, duration, listing
 from roadflow.analysis.timeline.bounds import unhindered
+from roadflow.analysis.wording import streets_of
 from roadflow.kernels.types import Floats
 
 if TYPE_CHECKING:
@@ -79,7 +80,7 @@ def cautions(timeline: "Timeline") -> list[str]:
     closes = problem.closures.nodes[used]
     if np.isfinite(closes).any():
         found.append(
-            f"Closures cover {counted(np.isfinite(closes).sum(), 'exit or shelter')}, the first at"
+            f"Closures cover {np.isfinite(closes).sum():,} of the places of safety, the first at"
             f" {duration(closes.min())}. Those who arrive there earlier count as safe"
             f" ({counted(so_far[-1, np.isfinite(closes)].sum(), 'vehicle')}"
             f" {ROUTINGS[timeline.routing]}): check that they can drive on."
@@ -151,10 +152,4 @@ def _most_queue(timeline: "Timeline") -> bool:
 
 
 def _streets(timeline: "Timeline", vehicles: Floats) -> str:
-    layout, most = (
-        timeline._outcome.setting.roads.layout,
-        np.argsort(-vehicles, kind="stable")[:200],
-    )
-    nodes = most[vehicles[most] > 0]
-    names = list(dict.fromkeys(layout.junction_name(node).split(" & ")[0] for node in nodes))
-    return listing(names) if len(names) < 5 else f"{', '.join(names[:3])} and elsewhere"
+    return streets_of(timeline._outcome.setting.roads.layout, vehicles)

@@ -8,8 +8,8 @@ from typing import Any
 from matplotlib import font_manager
 from matplotlib.textpath import text_to_path
 
+from roadflow._text import printable
 from roadflow.render import palette
-from roadflow.render.report import printable
 
 _FAMILY = "DejaVu Sans"  # which comes with Matplotlib
 

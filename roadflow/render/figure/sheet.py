@@ -13,13 +13,14 @@ from matplotlib.legend import Legend
 from matplotlib.patches import Patch
 from matplotlib.transforms import BboxTransformTo, ScaledTranslation
 
+from roadflow._text import printable
 from roadflow.render import palette
 from roadflow.render.figure import charts
 from roadflow.render.figure.lettering import inches, lettering, wrapped
 from roadflow.render.figure.map import draw_map, ground_size, legend_groups, names_all
 from roadflow.render.figure.strokes import sample
 from roadflow.render.provenance import CREDIT, made_by, provenance
-from roadflow.render.report import Report, printable
+from roadflow.render.report import Report
 from roadflow.render.scene import Scene
 
 _WIDTH, _MARGIN = 7.5, 0.25  # inches, like every length here: it fits A4 and Letter unscaled

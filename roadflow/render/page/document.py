@@ -12,12 +12,13 @@ from typing import Any
 
 from xstatic.pkg import leaflet
 
+from roadflow._text import printable
 from roadflow.render.curves import arrivals_of
 from roadflow.render.page.map_data import map_data
 from roadflow.render.page.tables import page_tables
 from roadflow.render.page.tiles import tile_layer
 from roadflow.render.provenance import CREDIT, made_by, provenance
-from roadflow.render.report import Report, printable
+from roadflow.render.report import Report
 from roadflow.render.scene import Scene
 
 _STYLES = ("page", "map", "tables", "phone", "print")

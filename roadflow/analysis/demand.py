@@ -86,7 +86,8 @@ def place_demand(homes: Homes, vehicles: Any) -> Placed:
     unit = demand.unit or placed.unit or next(iter(given), "vehicles")
     if given and unit not in given:
         raise InputError(f"{given.popitem()[1]} does not apply: the counts are of {unit}")
-    model = replace(homes.roads.model, **{name: getattr(demand, name) for name in given.values()})
+    figures = {name: getattr(demand, name) for name in given.values()}
+    model = replace(homes.roads.model, **figures) if figures else homes.roads.model
     each, conversion = vehicles_in(unit, model)
     each *= demand.share
     if not placed.vehicles.any():

@@ -7,10 +7,10 @@ import textwrap
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TextIO
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, TextIO, cast
 
-from roadflow._progress import logger
+from roadflow._progress import announce, logger
 from roadflow._text import printable
 from roadflow.errors import RoadflowWarning
 
@@ -74,6 +74,27 @@ class _Progress(logging.Handler):
         super().close()
 
 
+def _on_compiling() -> AbstractContextManager[object]:
+    """Explain the wait of a first run."""
+    from numba.core import event
+
+    class Listener(event.Listener):
+        has_spoken = False
+
+        def on_start(self, _: object) -> None:
+            if not self.has_spoken:
+                announce("Compiling; later runs skip this")
+            self.has_spoken = True
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    return cast(
+        AbstractContextManager[object],
+        cast(Any, event).install_listener("numba:compile", Listener()),
+    )
+
+
 @contextmanager
 def working(quiet: bool) -> Iterator[list[warnings.WarningMessage]]:
     """Show progress, and collect the warnings."""
@@ -81,7 +102,7 @@ def working(quiet: bool) -> Iterator[list[warnings.WarningMessage]]:
     logger.addHandler(progress)
     logger.setLevel(logging.INFO)
     try:
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings(record=True) as caught, _on_compiling():
             warnings.simplefilter("always", RoadflowWarning)
             yield caught
         if isinstance(progress, _Progress):

@@ -6,16 +6,23 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def compiled(function: _Function) -> _Function:
     """Compile on first use, release the GIL, and keep the machine code for the next run."""
+    options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True}
     try:
-        return cast(_Function, _Kernel(numba.njit(cache=True, nogil=True)(function)))
+        return cast(_Function, _Kernel(numba.njit(cache=True, **options)(function)))
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return cast(_Function, _Kernel(numba.njit(nogil=True)(function)))
+        return cast(_Function, _Kernel(numba.njit(**options)(function)))
+
+
+def part(function: _Function) -> _Function:
+    """Compile as part of the kernels that call it, which is quicker than making it one."""
+    return cast(_Function, register_jitable(no_cfunc_wrapper=True)(function))
 
 
 class _Kernel:

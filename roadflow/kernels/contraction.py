@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled
+from roadflow.kernels.compiling import compiled, part
 from roadflow.kernels.types import (
     UNLIMITED,
     Amounts,
@@ -51,7 +51,7 @@ def expand(contraction: Contraction, flow: NetFlow) -> NetFlow:
     return NetFlow(along, supplied, absorbed)
 
 
-@compiled
+@part
 def _tighten(network: Network) -> tuple[Network, Amounts]:
     first, head, twin = network.graph
     limit, supply, demand = network.limit.copy(), network.supply.copy(), network.demand.copy()
@@ -88,7 +88,7 @@ def _tighten(network: Network) -> tuple[Network, Amounts]:
     return Network(network.graph, capacity, limit, supply, demand), direct
 
 
-@compiled
+@part
 def _drop_dead_ends(network: Network) -> Indices:
     """Close the trees that hold no terminal, and count each vertex's open edges."""
     first, head, twin = network.graph
@@ -108,7 +108,7 @@ def _drop_dead_ends(network: Network) -> Indices:
     return degree
 
 
-@compiled
+@part
 def _collapse_chains(network: Network, degree: Indices) -> tuple[Network, Indices, Indices]:
     first, head, twin = network.graph
     _, capacity, limit, supply, demand = network

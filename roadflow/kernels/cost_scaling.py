@@ -6,7 +6,7 @@ saves more than ``slack``, where a dart saves ``price[tail] - price[head] - cost
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled
+from roadflow.kernels.compiling import compiled, part
 from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices
 
 
@@ -60,7 +60,7 @@ def refine(
             wave, following, count = following, wave, waiting
 
 
-@compiled
+@part
 def _update_prices(
     graph: Graph,
     cost: Amounts,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled
+from roadflow.kernels.compiling import compiled, part
 from roadflow.kernels.types import Amounts, Graph, Indices, Mask
 
 
@@ -51,7 +51,7 @@ def branches(parent: Indices, order: Indices, weight: Amounts) -> tuple[Indices,
     return branch, below
 
 
-@compiled
+@part
 def _search(graph: Graph, usable: Mask, root: int) -> tuple[Indices, Indices, Indices]:
     """The vertices in depth-first order, the place of each, and the place of each one's parent."""
     first, head, _ = graph
@@ -72,7 +72,7 @@ def _search(graph: Graph, usable: Mask, root: int) -> tuple[Indices, Indices, In
     return order[:count], number, parent
 
 
-@compiled
+@part
 def _lowest(start: int, ancestor: Indices, least: Indices, semi: Indices, path: Indices) -> int:
     """The vertex with the least semidominator between `start` and the root of its tree."""
     depth, vertex = 0, start

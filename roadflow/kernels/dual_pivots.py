@@ -6,7 +6,7 @@ the sink. That tree is kept in splay trees, with a node for every vertex and eve
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled
+from roadflow.kernels.compiling import compiled, part
 from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices
 
 # A node is a row of these. UP and DOWN are the residuals of an edge towards the root and away
@@ -60,7 +60,7 @@ def pivot_to_maximum(
     return value
 
 
-@compiled
+@part
 def _primal_tree(
     graph: Graph, face: Indices, into_face: Indices, residual: Amounts, sink: int
 ) -> Amounts:
@@ -87,14 +87,14 @@ def _primal_tree(
     return node
 
 
-@compiled
+@part
 def _make_edge(node: Amounts, row: int, up: int, down: int, residual: Amounts) -> None:
     node[row, _DART], node[row, _TWIN] = up, down
     node[row, _UP] = node[row, _LEAST_UP] = residual[up]
     node[row, _DOWN] = node[row, _LEAST_DOWN] = residual[down]
 
 
-@compiled
+@part
 def _push(node: Amounts, row: int, amount: int) -> None:
     """Send `amount` towards the root along every edge of a splay subtree."""
     if node[row, _DART] >= 0:
@@ -106,7 +106,7 @@ def _push(node: Amounts, row: int, amount: int) -> None:
         node[row, _PUSHED] += amount
 
 
-@compiled
+@part
 def _flip(node: Amounts, row: int) -> None:
     """Reverse the path that a splay subtree holds."""
     node[row, _LEFT], node[row, _RIGHT] = node[row, _RIGHT], node[row, _LEFT]
@@ -117,7 +117,7 @@ def _flip(node: Amounts, row: int) -> None:
     node[row, _DART], node[row, _TWIN] = node[row, _TWIN], node[row, _DART]
 
 
-@compiled
+@part
 def _hand_down(node: Amounts, row: int) -> None:
     for side in (_LEFT, _RIGHT):
         child = node[row, side]
@@ -128,7 +128,7 @@ def _hand_down(node: Amounts, row: int) -> None:
     node[row, _FLIPPED] = node[row, _PUSHED] = 0
 
 
-@compiled
+@part
 def _recount(node: Amounts, row: int) -> None:
     left, right = node[row, _LEFT], node[row, _RIGHT]
     node[row, _LEAST_UP] = min(node[row, _UP], node[left, _LEAST_UP], node[right, _LEAST_UP])
@@ -137,13 +137,13 @@ def _recount(node: Amounts, row: int) -> None:
     )
 
 
-@compiled
+@part
 def _is_top(node: Amounts, row: int) -> bool:
     parent = node[row, _PARENT]
     return bool(node[parent, _LEFT] != row and node[parent, _RIGHT] != row)
 
 
-@compiled
+@part
 def _rotate(node: Amounts, row: int) -> None:
     parent = node[row, _PARENT]
     above = node[parent, _PARENT]
@@ -157,7 +157,7 @@ def _rotate(node: Amounts, row: int) -> None:
     _recount(node, parent)
 
 
-@compiled
+@part
 def _splay(node: Amounts, path: Indices, row: int) -> None:
     path[0], depth = row, 0
     while not _is_top(node, path[depth]):
@@ -175,7 +175,7 @@ def _splay(node: Amounts, path: Indices, row: int) -> None:
     _recount(node, row)
 
 
-@compiled
+@part
 def _expose(node: Amounts, path: Indices, row: int) -> None:
     """Make `row` the top of a splay tree that holds just its path to the root, root leftmost."""
     below, at = _NONE, row
@@ -187,7 +187,7 @@ def _expose(node: Amounts, path: Indices, row: int) -> None:
     _splay(node, path, row)
 
 
-@compiled
+@part
 def _root(node: Amounts, path: Indices, row: int) -> int:
     _expose(node, path, row)
     while node[row, _LEFT] != _NONE:
@@ -197,7 +197,7 @@ def _root(node: Amounts, path: Indices, row: int) -> int:
     return row
 
 
-@compiled
+@part
 def _find_saturated(node: Amounts, path: Indices, row: int) -> int:
     """Splay and give the saturated edge nearest the source."""
     while True:

@@ -33,7 +33,7 @@ no supply has been found yet.
 """
 
 _AGES = 256  # older cells than this are searched in any order
-_THINNER = 8
+_THINNER = 3
 
 
 class Expansion(NamedTuple):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled
+from roadflow.kernels.compiling import compiled, part
 from roadflow.kernels.push_relabel import push_preflow
 from roadflow.kernels.types import Amounts, Graph, Indices, Mask
 
@@ -115,7 +115,7 @@ def rate_of_cut(work: Mending) -> int:
     return total
 
 
-@compiled
+@part
 def _place_nearby(work: Mending, ticks: int, enough: int) -> int:
     excess, seen, tally = work.now.excess, work.seen, work.tally
     for vertex in work.queue[: tally[_STUCK]]:
@@ -133,7 +133,7 @@ def _place_nearby(work: Mending, ticks: int, enough: int) -> int:
     return left
 
 
-@compiled
+@part
 def _search(work: Mending, start: int, ticks: int, narrow: int) -> int:
     """Find a near deficit by a wide path. With none, block all that was reached and give -1.
 
@@ -182,7 +182,7 @@ def _search(work: Mending, start: int, ticks: int, narrow: int) -> int:
     return -1
 
 
-@compiled
+@part
 def _send(work: Mending, start: int, end: int, ticks: int) -> int:
     """Send what fits along the path of the last search."""
     (_, head, twin), rate, flow, excess = work.now
@@ -205,7 +205,7 @@ def _send(work: Mending, start: int, end: int, ticks: int) -> int:
     return int(amount)
 
 
-@compiled
+@part
 def _push_everywhere(work: Mending, ticks: int) -> None:
     graph, rate, flow, excess = work.now
     residual, fastest, starts = np.empty_like(flow), _AMPLE // ticks, 0
@@ -223,7 +223,7 @@ def _push_everywhere(work: Mending, ticks: int) -> None:
     work.tally[_STARTS] = starts
 
 
-@compiled
+@part
 def _note(work: Mending, dart: int) -> None:
     if not work.is_changed[dart]:
         work.is_changed[dart], work.changed[work.tally[_CHANGES]] = True, dart

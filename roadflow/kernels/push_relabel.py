@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled
+from roadflow.kernels.compiling import compiled, part
 from roadflow.kernels.types import Amounts, Array, Graph
 
 
@@ -41,7 +41,7 @@ def push_preflow(graph: Graph, residual: Amounts, excess: Amounts) -> None:
         if count == 0:
             return
         # Labels go stale fast on roads, where a detour is long: renew them often.
-        budget = reached // 8 + size // 128 + 16
+        budget = reached // 3 + size // 128 + 16
         while count > 0 and budget > 0:
             waiting = 0
             for at in range(count):
@@ -72,7 +72,7 @@ def push_preflow(graph: Graph, residual: Amounts, excess: Amounts) -> None:
             wave, following, count = following, wave, waiting
 
 
-@compiled
+@part
 def _label_exactly(
     first: Array,
     head: Array,

@@ -7,7 +7,7 @@ mended round one arc avoids most of that road, so it is the best start for the n
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled
+from roadflow.kernels.compiling import compiled, part
 from roadflow.kernels.mending import FOREVER, Loaded, Mending, close, place, rate_of_cut, restore
 from roadflow.kernels.types import Amounts, Array, Floats, Graph, Indices, Mask
 
@@ -74,7 +74,7 @@ def ticks_needed(
     return needed
 
 
-@compiled
+@part
 def _rank(worst: Floats, ticks: float) -> None:
     at = 0
     while at < len(worst) - 1 and ticks > worst[at]:
@@ -82,7 +82,7 @@ def _rank(worst: Floats, ticks: float) -> None:
         at += 1
 
 
-@compiled
+@part
 def _waiting(loaded: Loaded) -> Indices:
     waiting, count = np.empty(len(loaded.excess) + 1, np.int32), 0
     for vertex, excess in enumerate(loaded.excess):

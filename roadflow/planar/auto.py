@@ -15,7 +15,7 @@ from roadflow.planar.extended import extend, restricted_preflow
 from roadflow.planar.repair import Solution, describe, remove_excess, value_of
 from roadflow.planar.split import augment
 
-_LOPSIDED = 1.0
+_LOPSIDED = 2  # times the demand, past which a supply is mostly stuck
 
 
 def solve_auto(network: Network) -> Solution:

@@ -61,12 +61,12 @@ def solvers(arcs):
     """For each peer, a call that gives the value. Each builds its graph from arrays made here."""
     tail, head, capacity, source, sink = arcs.joined()
     matrix = sparse.csr_array((capacity.astype(np.int32), (tail, head)), shape=(sink + 1, sink + 1))
-    pairs, floats = np.c_[tail, head], capacity.astype(float)
+    pairs, listed = np.c_[tail, head], capacity.tolist()
     drawn = igraph.Graph(sink + 1, pairs, directed=True)
     found = {
         "OR-Tools": lambda: _or_tools(tail, head, capacity, source, sink).optimal_flow(),
         "PyMaxflow": lambda: _pymaxflow(arcs),
-        "igraph": lambda: round(drawn.maxflow_value(source, sink, floats)),
+        "igraph": lambda: round(drawn.maxflow_value(source, sink, listed)),
         "SciPy": lambda: maximum_flow(matrix, source, sink).flow_value,
     }
     if sink < 32_000:

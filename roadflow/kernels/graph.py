@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled
+from roadflow.kernels.compiling import compiled, part
 from roadflow.kernels.types import Array, Graph, Indices, Mask
 
 
@@ -36,6 +36,12 @@ def _place(size: int, origin: Indices, order: Array) -> tuple[Indices, Indices]:
         position[end] = free[origin[end]]
         free[origin[end]] += 1
     return first, position
+
+
+@part
+def unsigned(graph: Graph) -> tuple[Array, Array, Array]:
+    """A graph's arrays as indices that spare a test for negative ones at every access."""
+    return graph.first.view(np.uint32), graph.head.view(np.uint32), graph.twin.view(np.uint32)
 
 
 def tails(graph: Graph) -> Indices:

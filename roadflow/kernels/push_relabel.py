@@ -3,6 +3,7 @@
 import numpy as np
 
 from roadflow.kernels.compiling import compiled, part
+from roadflow.kernels.graph import unsigned
 from roadflow.kernels.types import Amounts, Array, Graph
 
 
@@ -24,9 +25,7 @@ def maximize(graph: Graph, residual: Amounts, supply: Amounts, demand: Amounts) 
 @compiled
 def push_preflow(graph: Graph, residual: Amounts, excess: Amounts) -> None:
     """Move positive `excess` to vertices with negative, until no more can reach one."""
-    # Unsigned indices spare a test for negative ones at every array access.
-    first, head = graph.first.view(np.uint32), graph.head.view(np.uint32)
-    twin = graph.twin.view(np.uint32)
+    first, head, twin = unsigned(graph)
     size = len(excess)
     # A label never exceeds the distance to a deficit; `size` means that there is no way to one.
     label = np.zeros(size, np.uint32)
@@ -41,7 +40,7 @@ def push_preflow(graph: Graph, residual: Amounts, excess: Amounts) -> None:
         if count == 0:
             return
         # Labels go stale fast on roads, where a detour is long: renew them often.
-        budget = reached // 3 + size // 128 + 16
+        budget = reached // 5 + size // 128 + 16
         while count > 0 and budget > 0:
             waiting = 0
             for at in range(count):

@@ -60,14 +60,15 @@ def with_timelines(report: Report, timelines: Sequence["Timeline"]) -> Report:
         ] * anybody_trapped
         figures += _time_figures(each, label)
     trapped = [sentence for each in timelines for sentence in words.trapped(each)]
-    answer = [*trapped, *map(words.times, timelines)]
+    answer = list(map(words.times, timelines))
     if len(by_routing) > 1:
-        answer += words.worth_of_management(by_routing["optimal"], by_routing["nearest"])
+        both = by_routing["optimal"], by_routing["nearest"]
+        answer = [*words.headline(*both), *answer, *words.worth_of_management(*both)]
     cautions = [*report.cautions, *(c for each in timelines for c in words.cautions(each))]
     return replace(
         report,
         figures=figures,
-        answer=[*answer, *report.answer],
+        answer=[*trapped, *answer, *report.answer],
         cautions=list(dict.fromkeys(cautions)),
         assumptions=[*report.assumptions, *words.assumptions(*timelines)],
         layers={**report.layers, **_layers(timelines)},

@@ -56,6 +56,17 @@ def times(timeline: "Timeline") -> str:
     )
 
 
+def headline(optimal: "Timeline", nearest: "Timeline") -> list[str]:
+    """Both times at once, so that a report does not open with the better alone."""
+    if math.isinf(nearest.clearance_minutes) or trapped(optimal) or trapped(nearest):
+        return []
+    who = "Those who can leave are" if optimal._outcome.stranded.any() else "Everybody is"
+    return [
+        f"{who} out in {duration(nearest.clearance_minutes)} with no traffic management, or"
+        f" {duration(optimal.clearance_minutes)} if it is perfect."
+    ]
+
+
 def worth_of_management(optimal: "Timeline", nearest: "Timeline") -> list[str]:
     """What the one routing gains over the other. Times compare only if as many get out."""
     saved = optimal._outcome.out - nearest._outcome.out

@@ -22,7 +22,7 @@ def compiled(function: _Function) -> _Function:
 
 def part(function: _Function) -> _Function:
     """Compile as part of the kernels that call it, which is quicker than making it one."""
-    return cast(_Function, register_jitable(no_cfunc_wrapper=True)(function))
+    return register_jitable(no_cfunc_wrapper=True)(function)
 
 
 class _Kernel:

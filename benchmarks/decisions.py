@@ -1,6 +1,6 @@
 """Time egress, critical roads, remedies and scenarios on real towns, and check them in full.
 
-    ROADFLOW_TEST_DATA=FOLDER python benchmarks/decisions.py [egress] [roads] [remedies] [scenarios]
+    ROADFLOW_TEST_DATA=FOLDER python -m benchmarks.decisions [egress] [roads] [remedies] [scenarios]
 
 The folder holds ``data/osm/porto.osm.pbf``, and ``data/paradise/`` with ``roads_2018.graphml`` and
 ``zone.geojson``. A wrong answer stops the run.

@@ -43,7 +43,7 @@ def flows(label, net, questions, ratios):
         ours, flow = timed(lambda: rf.max_flow(net, sources, sinks))  # noqa: B023
         theirs = {}
         for peer, solve in peers.solvers(peers.split(net, sources, sinks)).items():
-            if peer == "OR-Tools" or len(net.nodes) < SLOW_PEERS_UP_TO:
+            if peer in ("OR-Tools", "PyMaxflow") or len(net.nodes) < SLOW_PEERS_UP_TO:
                 theirs[peer], value = timed(solve)
                 assert value == flow.value, (label, case, peer)
                 ratios[peer].append(theirs[peer] / ours)

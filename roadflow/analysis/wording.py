@@ -32,10 +32,11 @@ def assumed_share(bottlenecks: pd.DataFrame) -> str:
 
 
 def about_roads(roads: Roads) -> list[str]:
-    """What was changed in the roads, and what their source lacked."""
+    """Where the roads are, what was changed in them, and what their source lacked."""
     edits = [f"Changes to the roads: {'; '.join(roads.edit_labels)}."]
     notes = [f"{note.rstrip('.')}." for note in roads.layout.survey.notes]
-    return edits * bool(roads.edits) + notes
+    found = roads.layout.survey.full_name
+    return [f"The place that was found: {found}."] * bool(found) + edits * bool(roads.edits) + notes
 
 
 def streets_of(layout: Layout, vehicles: Floats) -> str:

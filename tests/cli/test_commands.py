@@ -64,6 +64,7 @@ def test_the_demo_writes_its_maps_and_names_them(run, folder):
 def test_evacuate_prints_both_routings_and_names_as_typed(run):
     out = run(*EVACUATE, "--verify").out
     assert "2 h 00 min" in out
+    assert "Everybody is out in" in out
     assert all(
         f"{share}% out, {how}" in out for share in (90, 100) for how in ("managed", "unmanaged")
     )

@@ -116,7 +116,11 @@ def _worst_area(plan: "Evacuation") -> list[str]:
 
 
 def _ways_out(plan: "Evacuation") -> list[str]:
+    if plan.exits.empty:
+        return []
     used = plan.exits.groupby("name")["vehicles"].sum().sort_values(ascending=False, kind="stable")
+    # The unnamed roads of one class are added together, and would pass for the main way out.
+    used = used.sort_index(key=lambda names: names.str.startswith("unnamed "), kind="stable")
     ways = [f"{name} ({counted(number, 'vehicle')})" for name, number in used[used > 0].items()]
     return [f"Ways out: {listing(ways, most=8)}."] if ways else []
 

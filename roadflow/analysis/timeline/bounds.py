@@ -21,11 +21,6 @@ class Bounds:
         self._most: dict[float, Amounts] = {}  # by step: the most that is safe after each layer
         self._for_all = max(_on_empty_roads(problem), _at_steady_rates(problem)) * _SHY
 
-    @property
-    def is_solved(self) -> bool:
-        """Whether there is more to go on than the bounds that cost nothing."""
-        return bool(self._most)
-
     def minutes(self, schedule: Schedule) -> float:
         """The least time in which any schedule gets as many out as this one."""
         out = schedule.arrived[-1]

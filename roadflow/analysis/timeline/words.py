@@ -100,9 +100,9 @@ def cautions(timeline: "Timeline") -> list[str]:
 
 
 def rounding(timeline: "Timeline") -> list[str]:
-    """How far from the best an optimal schedule may be, if it is known not to be close."""
+    """How far from the best an optimal schedule may be, unless it is proven to be close."""
     bounds, schedule = timeline._bounds, timeline._schedule
-    if timeline.routing != "optimal" or not bounds.is_solved or bounds.is_close(schedule):
+    if timeline.routing != "optimal" or bounds.is_close(schedule):
         return []
     floors = [f"the last arrival at {duration(bounds.minutes(schedule))} or later"]
     if timeline._outcome.trapped.any():

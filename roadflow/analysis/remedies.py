@@ -102,7 +102,7 @@ def _everywhere(search: Search) -> _Row:
     west, south, east, north = search.setting.roads.bounds
     margin = 0.02 * max(east - west, north - south)
     box = shapely.box(west - margin, south - margin, east + margin, north + margin)
-    # A long straight side is a curve in metres. The row shows the outline, which hides no map.
+    # A long straight side is a curve in metres.
     area = shapely.segmentize(box, box.length / 32)
     return _solved(search, "Run contraflow on every road", "everywhere", [area], {}, None)
 

@@ -9,7 +9,7 @@ certainty raises an `InputError` of one line.
 from roadflow.inputs._columns import find_column
 from roadflow.inputs._coordinates import location_columns
 from roadflow.inputs._counts import Counts, read_counts
-from roadflow.inputs._files import existing_file, is_file_name
+from roadflow.inputs._files import existing_file, is_file_name, is_table_file
 from roadflow.inputs._messages import one_line
 from roadflow.inputs._numbers import to_numbers
 from roadflow.inputs._places import read_places
@@ -25,6 +25,7 @@ __all__ = [
     "existing_file",
     "find_column",
     "is_file_name",
+    "is_table_file",
     "location_columns",
     "one_line",
     "read_counts",

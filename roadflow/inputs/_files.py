@@ -32,6 +32,12 @@ def is_file_name(text: str) -> bool:
     return any(Path(name.strip()).suffix.lower() in _KNOWN for name in (text, text.split("|")[0]))
 
 
+def is_table_file(path: FileName) -> bool:
+    """Whether a file is a CSV file or a workbook, whose rows need have no location."""
+    name = os.fspath(path).partition("|")[0].strip()
+    return Path(name).suffix.lower() in TEXT_TABLES | WORKBOOKS
+
+
 def existing_file(path: FileName) -> Path:
     """The path of a file on this computer, or an `InputError` that suggests similar names."""
     name = os.fspath(path)

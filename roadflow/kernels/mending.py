@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadflow.kernels.compiling import compiled, part
+from roadflow.kernels.graph import unsigned
 from roadflow.kernels.push_relabel import push_preflow
 from roadflow.kernels.types import Amounts, Graph, Indices, Mask
 
@@ -141,8 +142,7 @@ def _search(work: Mending, start: int, ticks: int, narrow: int) -> int:
     would take the slivers that each home's own flow leaves, thousands of times over.
     """
     graph, rate, flow, excess = work.now
-    # Unsigned indices spare a test for negative ones at every array access.
-    first, head = graph.first.view(np.uint32), graph.head.view(np.uint32)
+    first, head, _ = unsigned(graph)
     queue, seen, via, put_off = work.queue.view(np.uint32), work.seen, work.via, work.put_off
     work.tally[_SEARCHES] += 1
     search, fastest, at = work.tally[_SEARCHES], _AMPLE // ticks, work.tally[_STUCK]

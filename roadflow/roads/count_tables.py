@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +10,14 @@ import pandas as pd
 import shapely
 
 from roadflow.errors import InputError, warn
-from roadflow.inputs import find_column, location_columns, read_places, read_table, to_numbers
+from roadflow.inputs import (
+    find_column,
+    is_table_file,
+    location_columns,
+    read_places,
+    read_table,
+    to_numbers,
+)
 from roadflow.roads.edits import Selection
 from roadflow.roads.places import describe, geometries_in, position_of, positions_of
 from roadflow.roads.selecting import at_shapes, darts_of, named, select, way_darts
@@ -27,7 +33,6 @@ _KEYS = {
     "osmid": ("osmid",),
     "name": ("street", "street name", "road", "road name", "name"),
 }
-_TEXT_TABLES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm")
 _GROUPING = re.compile(r"[\s,.'](?=[0-9]{3}\b)")  # as a spreadsheet shows a long id
 _NO_LIMIT = ("inf", "infinity", "unlimited")
 
@@ -81,7 +86,7 @@ def _table(roads: Roads, source: Any) -> pd.DataFrame:
             return source.assign(node=source.index).reset_index(drop=True)
         has_keys = source.index.name is not None and source.index.name not in (*source, "row")
         return source.reset_index() if has_keys else source
-    if Path(str(source).partition("|")[0].strip()).suffix.lower() in _TEXT_TABLES:
+    if is_table_file(str(source)):
         return read_table(source)
     return read_places(source, **roads.frame, what=describe(source))
 

@@ -6,7 +6,6 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from numbers import Real
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import geopandas as gpd
@@ -15,7 +14,14 @@ import pandas as pd
 import shapely
 
 from roadflow.errors import InputError
-from roadflow.inputs import find_column, is_file_name, read_places, read_table, to_numbers
+from roadflow.inputs import (
+    find_column,
+    is_file_name,
+    is_table_file,
+    read_places,
+    read_table,
+    to_numbers,
+)
 from roadflow.roads.places import Places, describe, node_ids_in
 from roadflow.roads.state import Roads
 
@@ -25,7 +31,6 @@ _MINUTES = (*MINUTE_COLUMNS, "start minute", "start minutes", "closure minute", 
 _MOMENTS = ("datetime", "timestamp", "time", "date", "start", "start time", "closes", "begin")
 _NAMES = ("name", "street", "street name", "road", "road name", "where", "zone", "label")
 _LOCATIONS = ("geometry", "geom", "wkt", "lat", "latitude", "y", "northing")
-_TEXT_TABLES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm")
 _YEAR_FIRST = re.compile(r"\d{4}([-/.])\d\d?\1\d\d?[T ]+\d\d?:\d\d.*")
 
 
@@ -90,7 +95,7 @@ def _time(value: Any, what: str) -> float | pd.Timestamp:
 def _from_table(roads: Roads, source: Any, label: str) -> list[Timed]:
     table = source
     if not isinstance(source, pd.DataFrame):
-        is_text = Path(str(source).partition("|")[0]).suffix.lower() in _TEXT_TABLES
+        is_text = is_table_file(source)
         table = read_table(source) if is_text else read_places(source, **roads.frame, what=label)
         if table.empty:
             raise InputError(f"{label}: has no rows; check that it is the right file")

@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from roadflow.analysis.timeline import Timeline
 
 _LAYERS = ("edges", "bottlenecks", "areas", "exits", "origins", "stranded", "doubtful_exits")
+_NO_ROOM = (
+    "The shelters are too small. The number left without room is exact, but the homes marked as"
+    " stranded for that reason are one choice of many."
+)
 _FLOOR = (
     "The least time is a floor: it assumes perfect traffic management, and leaves out getting"
     " ready and the drive itself."
@@ -82,7 +86,8 @@ def about_setting(setting: Setting) -> list[str]:
 
 def cautions_of(clearing: Clearing) -> list[str]:
     """What the user should check."""
-    return [*clearing.setting.cautions, *wording.doubtful_exits(clearing.doubtful)]
+    no_room = [_NO_ROOM] * bool(clearing.no_room.any())
+    return [*clearing.setting.cautions, *wording.doubtful_exits(clearing.doubtful), *no_room]
 
 
 def stranded_sentences(clearing: Clearing) -> list[str]:

@@ -117,6 +117,7 @@ def test_those_who_find_no_room_are_stranded():
     with pytest.warns(rf.RoadflowWarning, match="No room in any shelter within reach for 550"):
         plan = rf.evacuate(town(PLACES, STREETS), vehicles={2: 1000}, shelters={3: 450})
     assert plan.min_minutes == pytest.approx(30)
+    assert any("one choice of many" in caution for caution in plan.to_dict()["cautions"])
     assert plan.stranded.loc[2, ["vehicles", "reason"]].tolist() == [pytest.approx(550), "no room"]
 
 

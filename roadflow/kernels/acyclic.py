@@ -97,6 +97,19 @@ def trim_inflow(graph: Graph, flow: NetFlow, order: Indices) -> None:
 
 
 @compiled
+def longest_paths(graph: Graph, along: Amounts, length: Amounts, order: Indices) -> Amounts:
+    """The length of the longest way that the flow takes from each vertex."""
+    first, head, _ = graph
+    longest = np.zeros(len(first) - 1, np.int64)
+    for at in range(len(order) - 1, -1, -1):
+        vertex = order[at]
+        for dart in range(first[vertex], first[vertex + 1]):
+            if along[dart] > 0:
+                longest[vertex] = max(longest[vertex], length[dart] + longest[head[dart]])
+    return longest
+
+
+@compiled
 def loads(graph: Graph, flow: NetFlow) -> Amounts:
     """What passes through, starts or ends at each vertex."""
     load = flow.supplied.copy()

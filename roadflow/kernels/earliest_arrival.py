@@ -1,25 +1,15 @@
 """Earliest-arrival flow in a network expanded over time, one layer after another.
 
-The expansion is implicit. A cell is a vertex in a layer. ``flow[k, a]`` enters arc ``a`` in layer
-``k`` and leaves it in layer ``k + lag[a]``. ``stock[k, v]`` waits at ``v`` from layer ``k`` to the
-next, without limit. In the newest layer, the stock of a sink is all that has arrived, and that of
-any other vertex is supply not yet sent.
-
 A round searches backwards from the sinks through the residual network, which grows a tree, and
 sends all that the tree can carry. Whatever can reach a cell can wait for it, so one label for each
 vertex, the latest layer reached, stands for all its cells up to there.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
-
 import numpy as np
 
 from roadflow.kernels.compiling import compiled
+from roadflow.kernels.expansion import NEVER, Expansion, maximize_since
 from roadflow.kernels.types import UNLIMITED, Amounts, Array, Indices
-
-NEVER = 2**30
-"""A layer later than any other."""
 
 _BRANCH = np.dtype(
     [(name, np.int32) for name in ("vertex", "layer", "parent", "arc", "gate", "next")]
@@ -34,28 +24,19 @@ no supply has been found yet.
 
 _AGES = 256  # older cells than this are searched in any order
 _THINNER = 3
-
-
-class Expansion(NamedTuple):
-    """Arcs that take whole layers. ``first[v]:first[v + 1]`` are the darts at vertex ``v``."""
-
-    first: Indices
-    other: Indices  # by dart: the far end
-    arc: Indices  # by dart: its arc if that leaves the vertex, else the arc's complement
-    capacity: Amounts  # by arc, in a layer
-    lag: Indices  # by arc
-    last: Indices  # by arc: the last layer in which it may be entered
-    room: Amounts  # by vertex: above 0 at a sink, which no arc leaves
-    sinks: Indices
+_CELL_EFFORT = 6  # a cell solved explicitly takes about as long as this many branches
 
 
 class Search:
-    """What is kept from layer to layer, and space to work in."""
+    """What is kept from layer to layer, and space to work in.
 
-    def __init__(self, net: Expansion) -> None:
+    No more than `most_cells` are ever made explicit.
+    """
+
+    def __init__(self, net: Expansion, most_cells: int) -> None:
         size, arcs = len(net.room), len(net.lag)
-        self._net = net
-        self.effort = 0  # the branches grown so far
+        self._net, self._most_cells = net, most_cells
+        self.effort = 0  # the branches grown so far, or other work that takes as long
         self._wide = max(int(np.median(net.capacity)) // 4, 1) if arcs else 1
         self._limited = net.sinks[net.room[net.sinks] < UNLIMITED]
         self._dead = np.full(size, -1, np.int32)  # no supply will ever reach cells up to this layer
@@ -63,14 +44,16 @@ class Search:
         self._ends = np.empty(2 * _AGES, np.int32)  # the first and last branch of each age
         self._tree, self._order = np.empty(size + arcs, _BRANCH), np.empty(size + arcs, np.int32)
 
-    def fill(self, flow: Amounts, stock: Amounts, top: int) -> Iterator[Indices | None]:
-        """Make the flow maximum up to layer `top`.
+    def fill(self, flow: Amounts, stock: Amounts, top: int) -> Indices:
+        """Make the flow maximum up to layer `top`, and give the labels, which are a least cut.
 
         Thin arcs are left until the wide are full, or much supply would trickle through one of
-        them in each round. The caller may stop after any round. One that finds no supply yields
-        its labels, which are a cut.
+        them in each round. If many thin ones keep the rounds going for as long as it would take
+        to solve all the live cells at once, that is done.
         """
         net, least, has_failed = self._net, self._wide, False
+        live = int((top - self._dead).sum(dtype=np.int64))
+        at_once = self.effort + _CELL_EFFORT * live if live <= self._most_cells else np.inf
         while True:
             label, tree, order = self._dead.copy(), self._tree, self._order
             count, found, passed_over = _grow(
@@ -79,20 +62,27 @@ class Search:
             self.effort += count
             if found:
                 _send(net.lag, flow, stock, top, self._used, tree, order, count)
+                if self.effort > at_once:
+                    self._fill_at_once(flow, stock, top)
+                    least, at_once = 1, np.inf
                 has_failed = False
                 if self._holds_full_sink(self._dead, stock[top]):
                     self._dead[:] = -1
-                yield None
             elif passed_over < 0:
                 self._tree, self._order = np.tile(tree, 2), np.tile(order, 2)
             elif passed_over > 0:
-                yield label
                 least = 1 if has_failed else max(min(least // _THINNER, passed_over), 1)
                 has_failed = True
             else:
                 if not self._holds_full_sink(label, stock[top]):
                     self._dead = label
-                return
+                return label
+
+    def _fill_at_once(self, flow: Amounts, stock: Amounts, top: int) -> None:
+        # Leaving out the past of a sink with room keeps its arrivals from being put off.
+        since = np.where(stock[top] < self._net.room, top, self._dead + 1)
+        maximize_since(self._net, flow, stock, since, top, self._used)
+        self.effort += _CELL_EFFORT * int((top + 1 - since).sum(dtype=np.int64))
 
     def _holds_full_sink(self, label: Indices, stock: Amounts) -> bool:
         """A later arrival at a full sink can free an earlier one, which revives its past."""

@@ -6,7 +6,7 @@
 import numpy as np
 
 from roadflow.kernels.compiling import compiled
-from roadflow.kernels.earliest_arrival import Expansion
+from roadflow.kernels.expansion import Expansion
 from roadflow.kernels.types import Amounts, Array, Floats, Indices
 
 COHORT = np.dtype([("lost", np.float64), ("latest", np.int32)], align=True)

@@ -2,51 +2,80 @@
 
 import numpy as np
 
-from roadflow.analysis.timeline.grid import Grid
-from roadflow.analysis.timeline.optimal import earliest_arrivals
+from roadflow._progress import progress
+from roadflow.analysis.timeline.cuts import MINUTE, Cut, Cuts
+from roadflow.analysis.timeline.optimal import Optimum
 from roadflow.analysis.timeline.problem import Problem
 from roadflow.analysis.timeline.schedule import Schedule
-from roadflow.kernels.types import Amounts, Floats
+from roadflow.kernels.types import Floats
 
 _CLOSE = 0.03  # a share of the time; a schedule this near its bound, or within a step, will do
 _FEW = 0.01  # a share of the trapped that may be due to rounding
 _SHY = 1 - 1e-9  # keeps the rounding of floats on the safe side
+_PRECISION = 1 / 400  # of the time, in the search for a bound
 
 
 class Bounds:
-    """What is proven so far. Each relaxation costs about as much as an optimal schedule."""
+    """What is proven so far."""
 
     def __init__(self, problem: Problem, step: float) -> None:
-        self._problem, self._step = problem, step
-        self._most: dict[float, Amounts] = {}  # by step: the most that is safe after each layer
+        self._problem, self._step, self._cuts = problem, step, Cuts(problem)
         self._for_all = max(_on_empty_roads(problem), _at_steady_rates(problem)) * _SHY
+        self._proven: list[tuple[float, float]] = []  # a minute, and the most that is safe before
+        self._most = 1.0  # the share that is ever safe
 
     def minutes(self, schedule: Schedule) -> float:
         """The least time in which any schedule gets as many out as this one."""
-        out = schedule.arrived[-1]
-        bounds = [self._for_all if schedule.is_complete else 0.0]
-        # Up to the last layer that is short of them, it cannot be done.
-        bounds += [(np.searchsorted(most, out) - 1) * s / 60 for s, most in self._most.items()]
-        return float(max(bounds))
+        out = schedule.share * _SHY
+        bounds = [minute for minute, most in self._proven if most < out]
+        return max([self._for_all if schedule.is_complete else 0.0, *bounds])
 
     def least_lost(self) -> float:
         """The vehicles, of those with a way out at the start, that no schedule gets out."""
-        total = self._problem.supply.sum()
-        most = min((most[-1] for most in self._most.values()), default=total)
-        return float((total - most) / self._problem.unit)
+        return float((1 - self._most) * self._problem.vehicles.sum())
 
-    def is_close(self, schedule: Schedule) -> bool:
-        """Whether a schedule is proven to be nearly the best."""
-        lost = (self._problem.supply.sum() - schedule.arrived[-1]) / self._problem.unit
+    def is_close(self, schedule: Schedule, share: float = _CLOSE) -> bool:
+        """Whether a schedule is proven to be within a step or a `share` of the best."""
+        return self._saves_enough(schedule) and self._is_quick(schedule, share)
+
+    def tighten(self, schedule: Schedule, optimum: Optimum) -> None:
+        """Prove what can be from the cuts of an optimum that gets as many out as `schedule`."""
+        step = round(optimum.schedule.grid.step * 1e6)
+        if optimum.ever is not None and not self._saves_enough(schedule):
+            cut = self._cuts.narrowed(optimum.ever, step, step // 32 + 1, schedule.share)
+            self._most = min(self._most, self._cuts.capacity(cut))
+        self._note(optimum.sooner)
+        if not self._is_quick(schedule, 0):
+            latest = round(optimum.schedule.minutes * MINUTE)
+            self._search(schedule, optimum.sooner, latest, step)
+
+    def _search(self, schedule: Schedule, cut: Cut, latest: int, step: int) -> None:
+        """Bisect for the latest horizon at which a cut lets too few through."""
+        cuts, out, longest = self._cuts, schedule.share * _SHY, step
+        proven, precision = round(self.minutes(schedule) * MINUTE), int(latest * _PRECISION) + 4
+        at_first = latest - proven
+        with progress("Bounding the time") as update:
+            while latest - proven > precision:
+                update(np.log(at_first / (latest - proven)) / np.log(at_first / precision))
+                horizon = (proven + latest) // 2
+                longest = max(longest, abs(horizon - cut.horizon) // 2)
+                tried = cuts.narrowed(cuts.moved(cut, horizon), longest, precision // 4, out)
+                most = self._note(tried)
+                proven, latest = (horizon, latest) if most < out else (proven, horizon)
+                # The cut that only counts every vehicle is no guide to another.
+                if abs(most - 1) > 1 - _SHY:
+                    cut, longest = tried, step if most < out else 0
+
+    def _note(self, cut: Cut) -> float:
+        self._proven.append((cut.horizon / MINUTE, most := self._cuts.capacity(cut)))
+        return most
+
+    def _saves_enough(self, schedule: Schedule) -> bool:
+        return self._most - schedule.share <= _FEW * (1 - schedule.share) + (1 - _SHY)
+
+    def _is_quick(self, schedule: Schedule, share: float) -> bool:
         bound = self.minutes(schedule)
-        slack = max(_CLOSE * bound, self._step / 60) + 1e-6
-        return lost - self.least_lost() <= _FEW * lost and schedule.minutes <= bound + slack
-
-    def tighten(self, schedule: Schedule, step: float) -> bool:
-        """Solve the relaxation at a step if that is needed, and say whether `schedule` is close."""
-        if step not in self._most and not self.is_close(schedule):
-            self._most[step] = earliest_arrivals(Grid(self._problem, step, relaxed=True))[1]
-        return self.is_close(schedule)
+        return schedule.minutes <= bound + max(share * bound, self._step / 60) + 1e-6
 
 
 def unhindered(problem: Problem) -> Floats:

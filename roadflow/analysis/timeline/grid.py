@@ -2,8 +2,8 @@
 
 Each vertex has its own clock. Layer ``k`` is the step that begins ``lead`` before ``k`` steps, and
 a vertex's lead is its driving time to safety, so a fastest route stays within one layer however
-many streets it has. Only the detour that an arc adds is rounded: up for a schedule that can be
-driven, down for a relaxation that no schedule can beat.
+many streets it has. Only the detour that an arc adds is rounded, and always up, so that a schedule
+can be driven. A fit adds less than a step to each lead, to spare other arcs than the fastest.
 """
 
 from collections.abc import Iterator
@@ -11,11 +11,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
+from roadflow.analysis.timeline.clocks import Fit, sums_to_root
 from roadflow.analysis.timeline.problem import Problem
-from roadflow.kernels.earliest_arrival import NEVER, Expansion
+from roadflow.kernels.expansion import NEVER, Expansion
 from roadflow.kernels.graph import by_dart
 from roadflow.kernels.types import UNLIMITED, Amounts, Array, Floats, Indices
 
@@ -29,8 +28,7 @@ class Grid:
 
     problem: Problem
     step: float
-    relaxed: bool = False
-    traffic: Floats | None = None  # by arc: the busiest are to be spared rounding
+    fit: Fit | None = None
 
     def in_ticks(self, seconds: Floats) -> Floats:
         """Times as whole ticks."""
@@ -46,10 +44,9 @@ class Grid:
     def lead(self) -> Amounts:
         """The ticks by which each vertex's layers come before those of the sinks."""
         distance = np.where(self._fastest[0] < UNLIMITED, self._fastest[0], 0)
-        if self.traffic is None:
+        if self.fit is None:
             return distance
-        detour = self.ticks + distance[self.problem.head] - distance[self.problem.tail]
-        return np.asarray(distance + _phases(self.problem, detour, self.traffic))
+        return np.asarray(distance + (self.fit(self.ticks) - distance) % TICKS)
 
     @cached_property
     def order(self) -> Indices:
@@ -57,14 +54,12 @@ class Grid:
         graph, onward = self.problem.linked[0], self._fastest[1]
         parent = np.arange(len(onward))
         parent[onward >= 0] = graph.head[onward[onward >= 0]]
-        hops = _sums_to_root(parent, (onward >= 0).astype(np.int64))
+        hops = sums_to_root(parent, (onward >= 0).astype(np.int64))
         return np.lexsort((hops, self.lead)).astype(np.int32)
 
     @cached_property
     def lag(self) -> Indices:
         """The layers that each arc takes."""
-        if self.relaxed:
-            return (self._detour // TICKS).astype(np.int32)
         rank = np.argsort(self.order)
         # Roads that take no time could otherwise form a loop within one layer.
         goes_back = rank[self.problem.head] >= rank[self.problem.tail]
@@ -88,15 +83,14 @@ class Grid:
         total, arcs = int(problem.supply.sum()), np.arange(len(forward), dtype=np.int32)
         exact = np.minimum(problem.rate * (problem.unit / 3600) * self.step, 2 * total)
         closes = (self.in_ticks(problem.deadline) + self.lead[problem.tail]) / TICKS
-        whole = np.ceil if self.relaxed else np.floor
         room = np.minimum(np.ceil(problem.room * problem.unit), UNLIMITED).astype(np.int64)
         return Expansion(
             graph.first,
             graph.head,
             by_dart(graph, forward, arcs, ~arcs),
-            np.maximum(whole(exact), 1).astype(np.int64),
+            np.maximum(np.floor(exact), 1).astype(np.int64),
             self.lag,
-            np.clip(whole(closes) - 1, -1, NEVER - 1).astype(np.int32),
+            np.clip(np.floor(closes) - 1, -1, NEVER - 1).astype(np.int32),
             room,
             np.flatnonzero(room).astype(np.int32),
         )
@@ -106,13 +100,9 @@ class Grid:
         supply, share = self.problem.supply[self.problem.origins], self._share(layer)
         return np.where(share >= 1, supply, np.minimum(share * supply, supply - 1).astype(np.int64))
 
-    def cut(self, label: Indices, top: int) -> float:
-        """The most that can be safe by layer `top`, given any cut: the cells up to each `label`."""
-        net, problem, latest = self.net, self.problem, label.astype(np.int64)
-        layers = np.minimum(latest[problem.head] - net.lag, net.last) - latest[problem.tail]
-        roads = np.maximum(layers, 0) @ net.capacity.astype(float)
-        ready = self.ready(latest[problem.origins]).sum()
-        return float(roads + ready + net.room[latest < top].sum(dtype=float))
+    def microseconds(self, layers: Indices) -> Amounts:
+        """When a layer of each vertex begins."""
+        return np.asarray(np.rint((layers - self.lead / TICKS) * (self.step * 1e6)), np.int64)
 
     def releases(self) -> Iterator[Amounts]:
         """What each origin adds in one layer after another, without end."""
@@ -128,12 +118,10 @@ class Grid:
         return int((self._begins.max(initial=0) + self._knots[-1]) // TICKS) + 1
 
     def _share(self, layer: int | Array) -> Floats:
-        """Traffic is steady within a layer, and in a schedule may never run ahead of the curve."""
+        """Traffic is steady within a layer, and may never run ahead of the curve."""
         knots, shares = self._knots, self.problem.readiness.curve.shares
         start, end = layer * TICKS - self._begins, (layer + 1) * TICKS - self._begins
         share = np.where(end > 0, np.interp(end, knots, shares), 0)
-        if self.relaxed:
-            return share
         before = np.interp(start, knots, shares)
         knot = np.searchsorted(knots, start, "right")
         (inside,) = np.nonzero((start >= 0) & (knot < len(knots)))
@@ -163,31 +151,3 @@ class Grid:
     @property
     def _detour(self) -> Amounts:
         return np.asarray(self.ticks + self.lead[self.problem.head] - self.lead[self.problem.tail])
-
-
-def _phases(problem: Problem, detour: Amounts, traffic: Floats) -> Amounts:
-    """Shifts of under a step that leave nothing to round on a spanning tree of the busiest arcs."""
-    root = len(problem.node)
-    merged = np.where(problem.room > 0, root, np.arange(root))
-    merged[problem.tail[merged[problem.head] == root]] = root  # arrivals keep the sinks' clock
-    best = np.lexsort((detour, -traffic))
-    ends = np.sort([merged[problem.tail[best]], merged[problem.head[best]]], axis=0)
-    _, ranks = np.unique(ends[0] * (root + 1) + ends[1], return_index=True)
-    streets = coo_array((ranks + 1.0, ends[:, ranks].astype(np.int32)), (root + 1, root + 1))
-    tree = minimum_spanning_tree(streets).tocoo()
-    _, parent = breadth_first_order(tree, root, directed=False)
-    parent = np.where(parent < 0, np.arange(root + 1), parent)
-    arcs = best[tree.data.astype(np.int64) - 1]
-    tail, head = merged[problem.tail[arcs]], merged[problem.head[arcs]]
-    shift, leads_in = np.zeros(root + 1, np.int64), parent[tail] == head
-    shift[tail[leads_in]] = detour[arcs[leads_in]]
-    leads_out = parent[head] == tail
-    shift[head[leads_out]] = -detour[arcs[leads_out]]
-    return np.asarray(_sums_to_root(parent, shift % TICKS)[:root] % TICKS)
-
-
-def _sums_to_root(parent: Array, values: Amounts) -> Amounts:
-    """Add up values along the paths of a forest, whose roots are their own parents and have 0."""
-    while (parent[parent] != parent).any():
-        values, parent = values + values[parent], parent[parent]
-    return values

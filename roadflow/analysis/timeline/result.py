@@ -122,11 +122,11 @@ class Timeline(Result):
 
     @cached_property
     def lower_bound_minutes(self) -> float:
-        """Proven: no routing gets as many out sooner. The first use may take another solve."""
+        """Proven: no routing gets as many out sooner. With ``"nearest"`` it takes a solve."""
         if math.isinf(self.clearance_minutes):
             return math.inf
-        step = self._schedule.grid.step if self.routing == "optimal" else self.step
-        self._bounds.tighten(self._schedule, step)
+        if self.routing != "optimal":
+            solving.bound(self._schedule, self.step, self._bounds)
         return self._bounds.minutes(self._schedule)
 
     @cached_property

@@ -26,7 +26,6 @@ class Schedule:
     flow: Amounts  # by layer and arc
     unsent: Amounts  # by vertex: supply that stays where it began
     stuck: Amounts  # by vertex: what is still queueing at the end
-    effort: int = 0  # the cells that were searched to find it
 
     @cached_property
     def arriving(self) -> Amounts:
@@ -52,6 +51,16 @@ class Schedule:
     def is_complete(self) -> bool:
         """Whether everybody with a way out at the start gets out."""
         return bool(self.arrived[-1] == self.grid.problem.supply.sum())
+
+    @property
+    def fills_an_arc(self) -> bool:
+        """Whether any road or junction is ever at its limit."""
+        return bool((self.flow.max(axis=0, initial=0) == self.grid.net.capacity).any())
+
+    @property
+    def share(self) -> float:
+        """The share of those with a way out at the start who get out."""
+        return float(self.arrived[-1] / max(self.grid.problem.supply.sum(), 1))
 
     @property
     def merit(self) -> tuple[int, float, float]:

@@ -3,50 +3,83 @@
 from collections.abc import Iterator
 
 from roadflow.analysis.timeline.bounds import Bounds
+from roadflow.analysis.timeline.clocks import by_busiest_arcs, by_steady_routes
 from roadflow.analysis.timeline.grid import Grid
 from roadflow.analysis.timeline.nearest import drive_to_nearest
-from roadflow.analysis.timeline.optimal import earliest_arrivals
+from roadflow.analysis.timeline.optimal import Optimum, TooCostlyError, earliest_arrivals
 from roadflow.analysis.timeline.problem import Problem
 from roadflow.analysis.timeline.schedule import Schedule
 from roadflow.analysis.timeline.size import cells, fits
 
 _DIVISIONS = (2, 4, 12, 60)  # of the step
-# What another try may cost, in work and not in seconds, so that every machine gives one answer.
-_MOST_CELLS, _MOST_EFFORT = 2e7, 4e7
+# What further tries may cost, in work and not in seconds, so that every machine gives one answer.
+_MOST_CELLS, _MOST_EFFORT = 4e7, 2e8
+_LITTLE_EFFORT = 1e7  # is spent even on a schedule that is close, to bring it within a step
 _GROWTH = 1.5  # of the effort, as a power of the number of layers
 
 
 def optimal(problem: Problem, step: float, bounds: Bounds) -> Schedule:
     """The best schedule found. It is close to `bounds` unless the network is too large for that."""
-    best = last = earliest_arrivals(Grid(problem, step))[0]
-    for finer in _finer_steps(best, step, _MOST_CELLS):
-        costs_too_much = last.effort * (last.grid.step / finer) ** _GROWTH > _MOST_EFFORT
-        if costs_too_much or bounds.tighten(best, last.grid.step):
-            break
-        last = earliest_arrivals(Grid(problem, finer, traffic=last.traffic))[0]
-        best = max(best, last, key=lambda schedule: schedule.merit)
+    queues = nearest(problem, step)
+    flows_freely = queues.is_complete and not (problem.can_trap or queues.fills_an_arc)
+    if flows_freely and bounds.is_close(queues, 0):
+        return queues
+    fit = None if flows_freely else by_steady_routes(problem)
+    best = _refined(earliest_arrivals(Grid(problem, step, fit)), bounds)
     # Queues that met less rounding must not beat management. On their own grid they cannot.
-    if problem.can_trap:
-        queues = nearest(problem, step)
-        if queues.merit[:2] > best.merit[:2]:
-            return earliest_arrivals(queues.grid)[0]
+    if queues.merit > best.merit:
+        optimum = earliest_arrivals(queues.grid)
+        bounds.tighten(best := optimum.schedule, optimum)
+    return best
+
+
+def bound(schedule: Schedule, step: float, bounds: Bounds) -> None:
+    """Tighten `bounds` for a schedule that is not optimal, and so comes with no cuts."""
+    if not bounds.is_close(schedule, 0):
+        problem = schedule.grid.problem
+        grid = Grid(problem, step, by_steady_routes(problem))
+        bounds.tighten(schedule, earliest_arrivals(grid, enough=schedule.arrived[-1]))
+
+
+def _refined(last: Optimum, bounds: Bounds) -> Schedule:
+    """Solve again with clocks that suit the traffic, at the same step and then at finer ones."""
+    best, step, spent = last.schedule, last.schedule.grid.step, 0
+    bounds.tighten(best, last)
+    for finer in (step, *_finer_steps(best, step, _MOST_CELLS)):
+        left = (_LITTLE_EFFORT if bounds.is_close(best) else _MOST_EFFORT) - spent
+        likely = last.effort * (last.schedule.grid.step / finer) ** _GROWTH
+        if bounds.is_close(best, 0) or likely > left:
+            break
+        try:
+            last = earliest_arrivals(_fitted(last.schedule, finer), most_effort=left)
+        except TooCostlyError:
+            break
+        best = max(best, last.schedule, key=lambda schedule: schedule.merit)
+        spent += last.effort
+        if not bounds.is_close(best):
+            bounds.tighten(best, last)
     return best
 
 
 def nearest(problem: Problem, step: float) -> Schedule:
     """The queues. Rounding matters only for those who are turned round, or nearly get through."""
     schedule = drive_to_nearest(Grid(problem, step))
-    tries = [step, *_finer_steps(schedule, step, _MOST_CELLS)]
+    tries = [step, *_finer_steps(schedule, step, _MOST_CELLS / 2)]
     if not (problem.closures.table.empty or schedule.grid.is_exact or schedule.is_complete):
-        finest = min(_finer_steps(schedule, step, _MOST_CELLS / 4), default=step)
+        finest = min(_finer_steps(schedule, step, _MOST_CELLS / 8), default=step)
         if finest < step:
-            schedule = drive_to_nearest(Grid(problem, finest, traffic=schedule.traffic))
+            schedule = drive_to_nearest(_fitted(schedule, finest))
             tries = [finer for finer in tries if finer < finest]
     for finer in tries:
         if _detour_rounding(schedule) <= step:
             break
-        schedule = drive_to_nearest(Grid(problem, finer, traffic=schedule.traffic))
+        schedule = drive_to_nearest(_fitted(schedule, finer))
     return schedule
+
+
+def _fitted(schedule: Schedule, step: float) -> Grid:
+    problem = schedule.grid.problem
+    return Grid(problem, step, by_busiest_arcs(problem, schedule.traffic))
 
 
 def _finer_steps(schedule: Schedule, step: float, most_cells: float) -> Iterator[float]:

@@ -12,6 +12,7 @@ from roadflow.planar.repair import value_of
 from roadflow.planar.solve import Cut, maximum_flow, nearest_cut
 
 _MOST_UNITS = 2**40
+_STRAY = 4  # units by which a sum of rounded amounts may be off, times the root of their number
 
 
 class Volumes(NamedTuple):
@@ -59,14 +60,12 @@ def whole_volumes(
     unit = _finest_unit(min(_MOST_UNITS, UNLIMITED / (8 * most * headroom)) / (total or 1))
     whole = (vehicles == np.floor(vehicles)).all() and (room == np.floor(room)).all()
     unit = 1.0 if whole and not divisible else unit
-    supply = np.maximum(np.rint(vehicles * unit), vehicles > 0).astype(np.int64)
-    # Rounding must not make a shelter that just holds everybody too small.
-    spare = 0 if whole else np.count_nonzero(supply)
-    demand = np.minimum(np.ceil(room * unit) + spare, supply.sum()).astype(np.int64) * (intake > 0)
+    supply = _rounded(vehicles * unit, keep_sums=bool(np.isfinite(room[intake > 0]).any()))
+    demand = np.minimum(np.ceil(room * unit), supply.sum()).astype(np.int64) * (intake > 0)
     counted = Network(
         graph, np.minimum(capacity, most), np.minimum(network.limit, most), supply, demand
     )
-    return Volumes(counted, unit, intake, cut_off, safe)
+    return Volumes(counted if whole else _with_just_room(counted), unit, intake, cut_off, safe)
 
 
 def most_sheltered(network: Network) -> int:
@@ -105,6 +104,22 @@ def hours_through(network: Network, cut: Cut, target: int) -> Fraction:
     elsewhere = network.supply[~cut.entered].sum() + network.demand[cut.left].sum()
     capacity = network.capacity[cut.darts(network)].sum() + network.limit[cut.vertices()].sum()
     return Fraction(target - int(elsewhere), int(capacity))
+
+
+def _rounded(amounts: Floats, *, keep_sums: bool) -> Amounts:
+    """To `keep_sums`, carry each remainder on. Else a city's add up to vehicles in a shelter."""
+    whole, rest = np.divmod(amounts, 1)
+    carried = np.diff(np.rint(np.cumsum(rest)), prepend=0) if keep_sums else np.rint(rest)
+    return np.asarray(np.maximum(whole + carried, amounts > 0), np.int64)
+
+
+def _with_just_room(network: Network) -> Network:
+    """Make up what rounding took from shelters that just hold everybody."""
+    total = int(network.supply.sum())
+    short = total - most_sheltered(network)
+    if short > _STRAY * np.sqrt(np.count_nonzero(network.supply)):
+        return network
+    return network._replace(demand=np.minimum(network.demand + short, total) * (network.demand > 0))
 
 
 def _finest_unit(finest: float) -> float:

@@ -121,6 +121,21 @@ def test_those_who_find_no_room_are_stranded():
     assert plan.stranded.loc[2, ["vehicles", "reason"]].tolist() == [pytest.approx(550), "no room"]
 
 
+@pytest.fixture(scope="module")
+def demo_roads():
+    net = rf.load(rf.sample("roads"))
+    return net, rf.evacuate(net, rf.sample("zone"), vehicles=10).exits.index[:2]
+
+
+@pytest.mark.parametrize(("vehicles", "left_over"), [(3e6, 0), (3e6 + 2, 2), (8e6, 5e6)])
+def test_rounding_many_origins_neither_adds_room_nor_takes_it(demo_roads, vehicles, left_over):
+    net, (first, second) = demo_roads
+    shelters = {first: 1e6, second: 2e6}
+    plan = rf.evacuate(net, rf.sample("zone"), vehicles=vehicles, shelters=shelters)
+    assert plan.stranded["vehicles"].sum() == pytest.approx(left_over, abs=0.05 * bool(left_over))
+    assert plan.exits["vehicles"].sum() == pytest.approx(3e6, abs=0.05)
+
+
 def test_a_plan_survives_pickling_and_says_what_made_it():
     plan = rf.evacuate(town(PLACES, STREETS), vehicles={1: 600}, exits=[3])
     figures = pickle.loads(pickle.dumps(plan)).to_dict()

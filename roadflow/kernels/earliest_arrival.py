@@ -25,6 +25,7 @@ no supply has been found yet.
 _AGES = 256  # older cells than this are searched in any order
 _THINNER = 3
 _CELL_EFFORT = 6  # a cell solved explicitly takes about as long as this many branches
+_CELLS_A_CALL = 200  # and setting out to solve any, as long as this many cells
 
 
 class Search:
@@ -53,7 +54,8 @@ class Search:
         """
         net, least, has_failed = self._net, self._wide, False
         live = int((top - self._dead).sum(dtype=np.int64))
-        at_once = self.effort + _CELL_EFFORT * live if live <= self._most_cells else np.inf
+        cost = _CELL_EFFORT * (live + _CELLS_A_CALL)
+        at_once = self.effort + cost if live <= self._most_cells else np.inf
         while True:
             label, tree, order = self._dead.copy(), self._tree, self._order
             count, found, passed_over = _grow(

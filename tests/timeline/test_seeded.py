@@ -8,6 +8,13 @@ from tests.timeline.cases import seeded
 from tests.timeline.expansion import PARTS, most_out, ready_parts
 
 
+@pytest.fixture(params=["by rounds", "at once"])
+def _either_way_to_fill_a_layer(request, monkeypatch):
+    if request.param == "at once":
+        monkeypatch.setattr("roadflow.kernels.earliest_arrival._CELL_EFFORT", 0)
+
+
+@pytest.mark.usefixtures("_either_way_to_fill_a_layer")
 @pytest.mark.parametrize("seed", range(30))
 def test_optimal_equals_a_plain_time_expanded_solve(seed):
     graph, asked, options = seeded(seed, whole_minutes=True)

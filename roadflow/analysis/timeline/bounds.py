@@ -10,8 +10,9 @@ from roadflow.analysis.timeline.schedule import Schedule
 from roadflow.kernels.types import Floats
 
 _CLOSE = 0.03  # a share of the time; a schedule this near its bound, or within a step, will do
-_FEW = 0.01  # a share of the trapped that may be due to rounding
+_FEW = 0.03  # a share of the trapped that may be due to rounding
 _SHY = 1 - 1e-9  # keeps the rounding of floats on the safe side
+_ROOM_PRECISION = 1e-6  # of the plan's count of those with no room, as a share of all
 _PRECISION = 1 / 400  # of the time, in the search for a bound
 
 
@@ -22,7 +23,8 @@ class Bounds:
         self._problem, self._step, self._cuts = problem, step, Cuts(problem)
         self._for_all = max(_on_empty_roads(problem), _at_steady_rates(problem)) * _SHY
         self._proven: list[tuple[float, float]] = []  # a minute, and the most that is safe before
-        self._most = 1.0  # the share that is ever safe
+        no_room = problem.clearing.no_room.sum() / (problem.vehicles.sum() or 1)
+        self._most = min(1 - no_room + _ROOM_PRECISION, 1.0)  # the share that is ever safe
 
     def minutes(self, schedule: Schedule) -> float:
         """The least time in which any schedule gets as many out as this one."""

@@ -17,7 +17,8 @@ from roadflow.kernels.types import Amounts, Floats
 
 MINUTE = 60_000_000  # times are whole microseconds
 FOREVER = 2**60
-_ALL = 2.0**40  # all the vehicles, in a static cut
+_ALL = 2.0**36  # all the vehicles, in a static cut
+_PLENTY = 16  # times all the vehicles; it stands for any more
 _GAIN = 0.1  # of what is left to gain; after less, a shift of that length is not tried again
 
 
@@ -35,8 +36,8 @@ class Cuts:
         total = float(problem.supply.sum()) or 1.0
         self._problem, self._is_sink = problem, problem.room > 0
         self._share = problem.supply / total
-        self._room = np.minimum(problem.room * problem.unit / total, 2)
-        self._rate = np.minimum(problem.rate * problem.unit / total / (60 * MINUTE), 2)
+        self._room = np.minimum(problem.room * problem.unit / total, _PLENTY)
+        self._rate = np.minimum(problem.rate * problem.unit / total / (60 * MINUTE), _PLENTY)
         self._length = np.floor(problem.seconds * 1e6).astype(np.int64)
         self._deadline = np.minimum(np.ceil(problem.deadline * 1e6), FOREVER).astype(np.int64)
         self._start = problem.readiness.start[problem.node] * MINUTE
@@ -65,8 +66,7 @@ class Cuts:
     def _shifted(self, cut: Cut, change: int, horizon: int) -> Cut:
         """Change the best set of times. On the sink's side of a static cut, each is the later."""
         problem, (graph, forward), size = self._problem, self._problem.linked, len(cut.times)
-        earlier, later = (np.clip(cut.times + by, 0, horizon) for by in sorted((0, change)))
-        earlier[self._is_sink], later[self._is_sink] = 0, horizon
+        earlier, later = self._choices(cut, change, horizon)
         neither, both = self._on_arcs(earlier, earlier), self._on_arcs(later, later)
         tail_only, head_only = self._on_arcs(later, earlier), self._on_arcs(earlier, later)
         cost = self._at_vertices(later, horizon) - self._at_vertices(earlier, horizon)
@@ -78,9 +78,20 @@ class Cuts:
         push_preflow(graph, residual, excess)
         return Cut(np.where(reaching(graph, residual > 0, excess < 0), later, earlier), horizon)
 
+    def _choices(self, cut: Cut, change: int, horizon: int) -> tuple[Amounts, Amounts]:
+        """Two times for each vertex. An arc into a sink has no limit, so it must stay uncut."""
+        problem, is_exit = self._problem, np.isinf(self._problem.room)
+        earlier, later = (np.clip(cut.times + by, 0, horizon) for by in sorted((0, change)))
+        earlier[self._is_sink], later[self._is_sink] = horizon * is_exit[self._is_sink], horizon
+        has_room = self._is_sink & (cut.times >= cut.horizon)
+        for times, is_open in ((earlier, is_exit), (later, is_exit | has_room)):
+            (arcs,) = np.nonzero(is_open[problem.head])
+            np.maximum.at(times, problem.tail[arcs], np.minimum(self._deadline[arcs], horizon))
+        return earlier, later
+
     def _on_arcs(self, at_tail: Amounts, at_head: Amounts) -> Floats:
         until = np.minimum(at_head[self._problem.head] - self._length, self._deadline)
-        return np.asarray(np.clip(self._rate * (until - at_tail[self._problem.tail]), 0, 2))
+        return np.asarray(np.clip(self._rate * (until - at_tail[self._problem.tail]), 0, _PLENTY))
 
     def _at_vertices(self, times: Amounts, horizon: int) -> Floats:
         (_, minutes, shares), since = self._problem.readiness.curve, times - self._start

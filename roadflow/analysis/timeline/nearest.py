@@ -1,5 +1,7 @@
 """No traffic management: everybody takes the fastest empty-road route to safety, and queues."""
 
+import math
+
 import numpy as np
 
 from roadflow._progress import progress
@@ -41,8 +43,11 @@ class _Routes:
         return self._grid.problem.fastest(length, self._open)[1]
 
 
-def drive_to_nearest(grid: Grid) -> Schedule:
-    """Run the queues until everybody is safe or has no way left."""
+def drive_to_nearest(grid: Grid, minutes: float = math.inf) -> Schedule:
+    """Run the queues until everybody is safe or has no way left, or for some `minutes`.
+
+    A schedule that is cut short is good only for its arrivals.
+    """
     problem, net, routes = grid.problem, grid.net, _Routes(grid)
     flow, queue = np.zeros((0, len(net.lag)), np.int64), np.zeros(len(net.room), np.int64)
     unready, busy_until = problem.supply.copy(), 0
@@ -53,7 +58,8 @@ def drive_to_nearest(grid: Grid) -> Schedule:
             unready[problem.origins] -= released
             onward = routes.onward(layer, queue)
             busy_until = max(busy_until, advance(net, grid.order, onward, flow, queue, layer))
-            if layer >= busy_until and not ((queue + unready > 0) & (onward >= 0)).any():
+            is_over = layer >= busy_until and not ((queue + unready > 0) & (onward >= 0)).any()
+            if is_over or layer * grid.step > 60 * minutes:
                 break
             update(queue[net.sinks].sum() / problem.supply.sum())
     flow.resize((layer + 1, len(net.lag)), refcheck=False)

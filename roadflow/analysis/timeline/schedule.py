@@ -60,7 +60,7 @@ class Schedule:
     @property
     def share(self) -> float:
         """The share of those with a way out at the start who get out."""
-        return float(self.arrived[-1] / max(self.grid.problem.supply.sum(), 1))
+        return 1.0 if self.is_complete else float(self.arrived[-1] / self.grid.problem.supply.sum())
 
     @property
     def merit(self) -> tuple[int, float, float]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from roadflow.analysis.timeline.bounds import Bounds
+from roadflow.analysis.timeline.bounds import Bounds, unhindered
 from roadflow.analysis.timeline.clocks import by_busiest_arcs, by_steady_routes
 from roadflow.analysis.timeline.grid import Grid
 from roadflow.analysis.timeline.nearest import drive_to_nearest
@@ -10,25 +10,26 @@ from roadflow.analysis.timeline.optimal import Optimum, TooCostlyError, earliest
 from roadflow.analysis.timeline.problem import Problem
 from roadflow.analysis.timeline.schedule import Schedule
 from roadflow.analysis.timeline.size import cells, fits
+from roadflow.errors import InputError
 
 _DIVISIONS = (2, 4, 12, 60)  # of the step
 # What further tries may cost, in work and not in seconds, so that every machine gives one answer.
 _MOST_CELLS, _MOST_EFFORT = 4e7, 2e8
 _LITTLE_EFFORT = 1e7  # is spent even on a schedule that is close, to bring it within a step
 _GROWTH = 1.5  # of the effort, as a power of the number of layers
+_MARGIN = 1.3  # on the likely effort, since a try that runs out is wasted
 
 
 def optimal(problem: Problem, step: float, bounds: Bounds) -> Schedule:
     """The best schedule found. It is close to `bounds` unless the network is too large for that."""
-    queues = nearest(problem, step)
-    flows_freely = queues.is_complete and not (problem.can_trap or queues.fills_an_arc)
-    if flows_freely and bounds.is_close(queues, 0):
+    queues = _without_queueing(problem, step)
+    if queues is not None and bounds.is_close(queues, 0):
         return queues
-    fit = None if flows_freely else by_steady_routes(problem)
+    fit = by_steady_routes(problem) if queues is None else None
     best = _refined(earliest_arrivals(Grid(problem, step, fit)), bounds)
     # Queues that met less rounding must not beat management. On their own grid they cannot.
-    if queues.merit > best.merit:
-        optimum = earliest_arrivals(queues.grid)
+    if (rival := _rival(best, step)).merit > best.merit:
+        optimum = earliest_arrivals(rival.grid)
         bounds.tighten(best := optimum.schedule, optimum)
     return best
 
@@ -39,26 +40,6 @@ def bound(schedule: Schedule, step: float, bounds: Bounds) -> None:
         problem = schedule.grid.problem
         grid = Grid(problem, step, by_steady_routes(problem))
         bounds.tighten(schedule, earliest_arrivals(grid, enough=schedule.arrived[-1]))
-
-
-def _refined(last: Optimum, bounds: Bounds) -> Schedule:
-    """Solve again with clocks that suit the traffic, at the same step and then at finer ones."""
-    best, step, spent = last.schedule, last.schedule.grid.step, 0
-    bounds.tighten(best, last)
-    for finer in (step, *_finer_steps(best, step, _MOST_CELLS)):
-        left = (_LITTLE_EFFORT if bounds.is_close(best) else _MOST_EFFORT) - spent
-        likely = last.effort * (last.schedule.grid.step / finer) ** _GROWTH
-        if bounds.is_close(best, 0) or likely > left:
-            break
-        try:
-            last = earliest_arrivals(_fitted(last.schedule, finer), most_effort=left)
-        except TooCostlyError:
-            break
-        best = max(best, last.schedule, key=lambda schedule: schedule.merit)
-        spent += last.effort
-        if not bounds.is_close(best):
-            bounds.tighten(best, last)
-    return best
 
 
 def nearest(problem: Problem, step: float) -> Schedule:
@@ -75,6 +56,45 @@ def nearest(problem: Problem, step: float) -> Schedule:
             break
         schedule = drive_to_nearest(_fitted(schedule, finer))
     return schedule
+
+
+def _without_queueing(problem: Problem, step: float) -> Schedule | None:
+    """Everybody on their fastest route, if the roads take that. Nothing could do better."""
+    if problem.can_trap:
+        return None
+    schedule = drive_to_nearest(Grid(problem, step), unhindered(problem).max(initial=0) + step / 30)
+    return schedule if schedule.is_complete and not schedule.fills_an_arc else None
+
+
+def _refined(last: Optimum, bounds: Bounds) -> Schedule:
+    """Solve again with clocks that suit the traffic, at the same step and then at finer ones."""
+    best, step, spent = last.schedule, last.schedule.grid.step, 0
+    bounds.tighten(best, last)
+    for finer in (step, *_finer_steps(best, step, _MOST_CELLS)):
+        left = (_LITTLE_EFFORT if bounds.is_close(best) else _MOST_EFFORT) - spent
+        likely = last.effort * (last.schedule.grid.step / finer) ** _GROWTH
+        if bounds.is_close(best, 0) or _MARGIN * likely > left:
+            break
+        try:
+            last = earliest_arrivals(_fitted(last.schedule, finer), most_effort=left)
+        except TooCostlyError:
+            break
+        best = max(best, last.schedule, key=lambda schedule: schedule.merit)
+        spent += last.effort
+        if not bounds.is_close(best):
+            bounds.tighten(best, last)
+    return best
+
+
+def _rival(best: Schedule, step: float) -> Schedule:
+    """The queues, for as long as they could still do better than `best`."""
+    problem = best.grid.problem
+    if not problem.can_trap:
+        return drive_to_nearest(Grid(problem, step), best.minutes)
+    try:
+        return nearest(problem, step)
+    except InputError:  # they drag on for longer than fits in memory
+        return best
 
 
 def _fitted(schedule: Schedule, step: float) -> Grid:

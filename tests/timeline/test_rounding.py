@@ -1,0 +1,76 @@
+"""Clocks, finer steps and bounds: what is done about the steps that time is cut into."""
+
+import pytest
+
+import roadflow as rf
+from roadflow.analysis.timeline import solving
+from tests.timeline.cases import plan, road, seeded
+
+
+@pytest.fixture
+def _no_second_try(monkeypatch):
+    monkeypatch.setattr(solving, "_MOST_EFFORT", 0)
+    monkeypatch.setattr(solving, "_LITTLE_EFFORT", 0)
+
+
+def forks(count):
+    """Each fork has a street of 20 s and a way round of 25 s, and both are needed."""
+    roads = []
+    for at in range(0, 2 * count, 2):
+        roads += [road(at, at + 2, 300, 20 / 60)]
+        roads += [road(at, at + 1, 300, 10 / 60), road(at + 1, at + 2, 300, 15 / 60)]
+    return plan(roads, {0: 600}, exits=[2 * count])
+
+
+def uneven_routes(**options):
+    """187 take the short road before it closes. The other 413 are out in 41.3 + 25.4 minutes."""
+    evacuation = plan([road(1, 2, 600, 5.3), road(1, 3, 600, 25.4)], {1: 600}, exits=[2, 3])
+    return evacuation.over_time(departures="instant", step=600, closures={(1, 2, 0): 24}, **options)
+
+
+@pytest.mark.usefixtures("_no_second_try")
+def test_detours_one_after_another_do_not_cost_a_step_each():
+    # An hour of queueing, and 30 forks of 22.5 s in the mean.
+    timeline = forks(30).over_time(departures="instant", step=300)
+    assert 71.25 <= timeline.clearance_minutes <= 80
+    assert timeline.verify()
+
+
+@pytest.mark.usefixtures("_no_second_try")
+@pytest.mark.parametrize("routing", ["optimal", "nearest"])
+def test_the_bound_does_not_rest_on_the_step(routing):
+    timeline = uneven_routes(routing=routing)
+    assert timeline.clearance_minutes >= 80
+    assert 66.4 <= timeline.lower_bound_minutes <= 66.7
+
+
+def test_finer_steps_close_a_gap():
+    timeline = uneven_routes()
+    assert 66.7 <= timeline.clearance_minutes <= 76.7
+    assert "what is proven" not in timeline.summary()
+
+
+def test_a_try_that_runs_out_of_effort_is_dropped_and_the_gap_is_stated(monkeypatch):
+    monkeypatch.setattr(solving, "_MARGIN", 0)
+    monkeypatch.setattr(solving, "_MOST_EFFORT", 1)
+    timeline = uneven_routes()
+    assert timeline.clearance_minutes >= 80
+    assert "what is proven is the last arrival at 1 h 07 min or later" in timeline.summary()
+    assert timeline.verify()
+
+
+@pytest.mark.parametrize("seed", [0, 2, 4, 8, 10, 13, 14, 16])
+def test_seeded_schedules_end_within_a_step_of_their_bounds(seed):
+    graph, asked, options = seeded(seed, whole_minutes=False)
+    timeline = rf.evacuate(graph, **asked).over_time(**options)
+    bound = timeline.lower_bound_minutes
+    assert bound <= timeline.clearance_minutes <= max(1.03 * bound, bound + 1)
+
+
+@pytest.mark.parametrize("closures", [None, {3: 900}])
+def test_management_is_not_refused_for_the_memory_that_queues_would_take(monkeypatch, closures):
+    evacuation = plan([road(1, 2, 6, 1), road(1, 3, 6000, 2)], {1: 600}, exits=[2, 3])
+    monkeypatch.setenv("ROADFLOW_MAX_TIMELINE_BYTES", str(20 * 2**20))
+    assert evacuation.over_time(departures="instant", closures=closures).clearance_minutes == 8
+    with pytest.raises(rf.InputError, match="use step="):
+        evacuation.over_time(departures="instant", closures=closures, routing="nearest")

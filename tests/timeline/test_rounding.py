@@ -44,6 +44,14 @@ def test_the_bound_does_not_rest_on_the_step(routing):
     assert 66.4 <= timeline.lower_bound_minutes <= 66.7
 
 
+@pytest.mark.usefixtures("_no_second_try")
+@pytest.mark.parametrize("room", [5.1 + tenths / 7 for tenths in range(6)])
+def test_the_bound_holds_for_a_shelter_that_fills(room):
+    evacuation = plan([road(1, 2, 600, 12.2)], {1: 60}, shelters={2: room})
+    timeline = evacuation.over_time(departures="instant", step=600)
+    assert timeline.lower_bound_minutes == pytest.approx(12.2 + room / 10, abs=0.06)
+
+
 def test_finer_steps_close_a_gap():
     timeline = uneven_routes()
     assert 66.7 <= timeline.clearance_minutes <= 76.7
@@ -55,7 +63,7 @@ def test_a_try_that_runs_out_of_effort_is_dropped_and_the_gap_is_stated(monkeypa
     monkeypatch.setattr(solving, "_MOST_EFFORT", 1)
     timeline = uneven_routes()
     assert timeline.clearance_minutes >= 80
-    assert "what is proven is the last arrival at 1 h 07 min or later" in timeline.summary()
+    assert "what is proven is the last arrival at 1 h 06 min or later" in timeline.summary()
     assert timeline.verify()
 
 

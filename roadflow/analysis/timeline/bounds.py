@@ -64,8 +64,8 @@ class Bounds:
                 tried = cuts.narrowed(cuts.moved(cut, horizon), longest, precision // 4, out)
                 most = self._note(tried)
                 proven, latest = (horizon, latest) if most < out else (proven, horizon)
-                # The cut that only counts every vehicle is no guide to another.
-                if abs(most - 1) > 1 - _SHY:
+                # A cut that only counts every vehicle, or all the room, is no guide to another.
+                if min(abs(most - 1), abs(most - schedule.share)) > 1 - _SHY:
                     cut, longest = tried, step if most < out else 0
 
     def _note(self, cut: Cut) -> float:

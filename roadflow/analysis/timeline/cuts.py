@@ -36,7 +36,7 @@ class Cuts:
         total = float(problem.supply.sum()) or 1.0
         self._problem, self._is_sink = problem, problem.room > 0
         self._share = problem.supply / total
-        self._room = np.minimum(problem.room * problem.unit / total, _PLENTY)
+        self._room = np.minimum(problem.space / total, _PLENTY)
         self._rate = np.minimum(problem.rate * problem.unit / total / (60 * MINUTE), _PLENTY)
         self._length = np.floor(problem.seconds * 1e6).astype(np.int64)
         self._deadline = np.minimum(np.ceil(problem.deadline * 1e6), FOREVER).astype(np.int64)

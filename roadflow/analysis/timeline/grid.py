@@ -83,7 +83,6 @@ class Grid:
         total, arcs = int(problem.supply.sum()), np.arange(len(forward), dtype=np.int32)
         exact = np.minimum(problem.rate * (problem.unit / 3600) * self.step, 2 * total)
         closes = (self.in_ticks(problem.deadline) + self.lead[problem.tail]) / TICKS
-        room = np.minimum(np.ceil(problem.room * problem.unit), UNLIMITED).astype(np.int64)
         return Expansion(
             graph.first,
             graph.head,
@@ -91,8 +90,8 @@ class Grid:
             np.maximum(np.floor(exact), 1).astype(np.int64),
             self.lag,
             np.clip(np.floor(closes) - 1, -1, NEVER - 1).astype(np.int32),
-            room,
-            np.flatnonzero(room).astype(np.int32),
+            problem.space,
+            np.flatnonzero(problem.space).astype(np.int32),
         )
 
     def ready(self, layer: int | Array) -> Amounts:

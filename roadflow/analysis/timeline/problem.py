@@ -56,6 +56,11 @@ class Problem:
         return np.maximum(np.floor(self.vehicles * self.unit), self.vehicles > 0).astype(np.int64)
 
     @cached_property
+    def space(self) -> Amounts:
+        """The room in parts. Schedules and bounds must agree on it to the part."""
+        return np.minimum(np.ceil(self.room * self.unit), UNLIMITED).astype(np.int64)
+
+    @cached_property
     def origins(self) -> Array:
         """The vertices with vehicles."""
         return np.flatnonzero(self.supply)
@@ -99,9 +104,9 @@ def pose(clearing: Clearing, readiness: Readiness, closures: Closures) -> Proble
     node = np.r_[np.repeat(nodes, 1 + is_split), safe, homes, homes]
     starts = np.cumsum([len(nodes) + len(split), len(safe), len(homes)])
     sinks, at_home, stays = np.split(np.arange(len(node)), starts)[1:]
-    supply, space = np.zeros((2, len(node)))
+    supply, places = np.zeros((2, len(node)))
     supply[way_in[nodes]], supply[at_home] = vehicles[nodes], volumes.safe[homes]
-    space[sinks], space[stays] = room[safe], np.inf
+    places[sinks], places[stays] = room[safe], np.inf
     counts = len(split), len(safe), len(homes)
     free = np.full(len(safe) + len(homes), np.inf)
     return Problem(
@@ -110,7 +115,7 @@ def pose(clearing: Clearing, readiness: Readiness, closures: Closures) -> Proble
         closures,
         node,
         supply,
-        space,
+        places,
         tail=np.r_[way_out[tail], way_in[split], way_out[safe], at_home],
         head=np.r_[way_in[head], way_out[split], sinks, stays],
         dart=np.r_[darts, np.repeat([JUNCTION, ARRIVAL, AT_HOME], counts)],

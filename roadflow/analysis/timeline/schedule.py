@@ -63,10 +63,11 @@ class Schedule:
         return 1.0 if self.is_complete else float(self.arrived[-1] / self.grid.problem.supply.sum())
 
     @property
-    def merit(self) -> tuple[int, float, float]:
+    def merit(self) -> tuple[bool, float, float, float]:
         """Greater for more vehicles out, then for an earlier end, then for less time on the way."""
+        out = round(self.arrived[-1] / self.grid.problem.unit, 5)  # grids differ by a few parts
         waiting = (self.arrived[-1] - self.arrived).sum(dtype=float) * self.grid.step
-        return int(self.arrived[-1]), -self.minutes, -waiting
+        return self.is_complete, out, -self.minutes, -waiting
 
     @cached_property
     def traffic(self) -> Floats:

@@ -20,6 +20,7 @@ _MEANINGS = {
     "nearest": "With no traffic management everybody takes the fastest empty-road route to safety"
     " and queues, turning only when it is closed or its shelter is full.",
 }
+_SLIVER = 1e-4  # a bound is rounded down, unless only floats keep it from a round figure
 _NOT_MODELLED = (
     "Neither routing models panic, crashes, smoke, or queues that block other streets: a queue"
     " takes up no road, so a closure does not catch those who wait beyond it. Real times can be"
@@ -104,10 +105,12 @@ def rounding(timeline: "Timeline") -> list[str]:
     bounds, schedule = timeline._bounds, timeline._schedule
     if timeline.routing != "optimal" or bounds.is_close(schedule):
         return []
-    floors = [f"the last arrival at {duration(bounds.minutes(schedule))} or later"]
+    minutes = bounds.minutes(schedule) + _SLIVER
+    soonest = math.floor(minutes) if minutes >= 10 else math.floor(10 * minutes) / 10
+    floors = [f"the last arrival at {duration(soonest)} or later"]
     if timeline._outcome.trapped.any():
-        least = max(bounds.least_lost() - timeline._outcome.no_room.sum(), 0)
-        floors.append(f"at least {counted(least, 'vehicle')} trapped")
+        least = max(bounds.least_lost() - timeline._outcome.no_room.sum(), 0) + _SLIVER
+        floors.append(f"at least {counted(math.floor(least), 'vehicle')} trapped")
     return [
         f"Rounding to steps errs on the safe side. With perfect management, what is proven is"
         f" {listing(floors)}; a shorter step narrows the gap."

@@ -1,5 +1,6 @@
 """Choosing clocks and steps until rounding no longer matters, or doing better costs too much."""
 
+from collections import deque
 from collections.abc import Iterator
 
 from roadflow.analysis.timeline.bounds import Bounds, unhindered
@@ -28,8 +29,8 @@ def optimal(problem: Problem, step: float, bounds: Bounds) -> Schedule:
     fit = by_steady_routes(problem) if queues is None else None
     best = _refined(earliest_arrivals(Grid(problem, step, fit)), bounds)
     # Queues that met less rounding must not beat management. On their own grid they cannot.
-    if (rival := _rival(best, step)).merit > best.merit:
-        optimum = earliest_arrivals(rival.grid)
+    if (grid := _grid_that_beats(best, step)) is not None:
+        optimum = earliest_arrivals(grid)
         bounds.tighten(best := optimum.schedule, optimum)
     return best
 
@@ -43,19 +44,23 @@ def bound(schedule: Schedule, step: float, bounds: Bounds) -> None:
 
 
 def nearest(problem: Problem, step: float) -> Schedule:
-    """The queues. Rounding matters only for those who are turned round, or nearly get through."""
-    schedule = drive_to_nearest(Grid(problem, step))
+    """The queues, at as fine a step as they need."""
+    return deque(_ever_finer_queues(problem, step), maxlen=1).pop()
+
+
+def _ever_finer_queues(problem: Problem, step: float) -> Iterator[Schedule]:
+    """Rounding matters only for those who are turned round, or nearly get through."""
+    yield (schedule := drive_to_nearest(Grid(problem, step)))
     tries = [step, *_finer_steps(schedule, step, _MOST_CELLS / 2)]
     if not (problem.closures.table.empty or schedule.grid.is_exact or schedule.is_complete):
         finest = min(_finer_steps(schedule, step, _MOST_CELLS / 8), default=step)
         if finest < step:
-            schedule = drive_to_nearest(_fitted(schedule, finest))
+            yield (schedule := drive_to_nearest(_fitted(schedule, finest)))
             tries = [finer for finer in tries if finer < finest]
     for finer in tries:
         if _detour_rounding(schedule) <= step:
             break
-        schedule = drive_to_nearest(_fitted(schedule, finer))
-    return schedule
+        yield (schedule := drive_to_nearest(_fitted(schedule, finer)))
 
 
 def _without_queueing(problem: Problem, step: float) -> Schedule | None:
@@ -86,15 +91,20 @@ def _refined(last: Optimum, bounds: Bounds) -> Schedule:
     return best
 
 
-def _rival(best: Schedule, step: float) -> Schedule:
-    """The queues, for as long as they could still do better than `best`."""
+def _grid_that_beats(best: Schedule, step: float) -> Grid | None:
+    """If the queues do better than `best`, the coarsest grid on which they end as well as that."""
     problem = best.grid.problem
     if not problem.can_trap:
-        return drive_to_nearest(Grid(problem, step), best.minutes)
+        queues = drive_to_nearest(Grid(problem, step), best.minutes)
+        return queues.grid if queues.merit > best.merit else None
     try:
-        return nearest(problem, step)
+        tries = [(queues.merit, queues.grid) for queues in _ever_finer_queues(problem, step)]
     except InputError:  # they drag on for longer than fits in memory
-        return best
+        return None
+    last = tries[-1][0]
+    if last <= best.merit:
+        return None
+    return next(grid for merit, grid in tries if merit > best.merit and merit[:-1] >= last[:-1])
 
 
 def _fitted(schedule: Schedule, step: float) -> Grid:

@@ -1,5 +1,7 @@
 """Clocks, finer steps and bounds: what is done about the steps that time is cut into."""
 
+import re
+
 import pytest
 
 import roadflow as rf
@@ -64,7 +66,16 @@ def test_a_try_that_runs_out_of_effort_is_dropped_and_the_gap_is_stated(monkeypa
     timeline = uneven_routes()
     assert timeline.clearance_minutes >= 80
     assert "what is proven is the last arrival at 1 h 06 min or later" in timeline.summary()
+    assert re.search("Proven floor +1 h 06 min", timeline.summary())
     assert timeline.verify()
+
+
+def test_when_rounding_may_be_what_traps_everybody_that_is_stated(monkeypatch):
+    monkeypatch.setattr(solving, "_MOST_CELLS", 0)
+    evacuation = plan([road(1, 2, 600, 2)], {1: 60}, exits=[2])
+    timeline = evacuation.over_time(departures="instant", step=600, closures={(1, 2, 0): 5})
+    assert timeline.trapped["vehicles"].sum() == 60
+    assert "what is proven is at least 30 vehicles trapped;" in timeline.summary()
 
 
 @pytest.mark.parametrize("seed", [0, 2, 4, 8, 10, 13, 14, 16])

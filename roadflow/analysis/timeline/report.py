@@ -30,7 +30,7 @@ def report_of(timeline: "Timeline") -> Report:
         *_time_figures(timeline, ""),
     ]
     if timeline.routing == "optimal":
-        figures.append(("Proven floor", duration(timeline.lower_bound_minutes)))
+        figures.append(("Proven floor", words.proven_floor(timeline)))
     layers = timeline._layers("edges", "origins", "exits") | _layers([timeline])
     return Report(
         kind="timeline",

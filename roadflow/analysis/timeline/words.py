@@ -100,14 +100,18 @@ def cautions(timeline: "Timeline") -> list[str]:
     return found
 
 
+def proven_floor(timeline: "Timeline") -> str:
+    """The lower bound, never rounded up to more than is proven."""
+    minutes = timeline.lower_bound_minutes + _SLIVER
+    return duration(np.floor(minutes) if minutes >= 10 else np.floor(10 * minutes) / 10)
+
+
 def rounding(timeline: "Timeline") -> list[str]:
     """How far from the best an optimal schedule may be, unless it is proven to be close."""
     bounds, schedule = timeline._bounds, timeline._schedule
     if timeline.routing != "optimal" or bounds.is_close(schedule):
         return []
-    minutes = bounds.minutes(schedule) + _SLIVER
-    soonest = math.floor(minutes) if minutes >= 10 else math.floor(10 * minutes) / 10
-    floors = [f"the last arrival at {duration(soonest)} or later"]
+    floors = [f"the last arrival at {proven_floor(timeline)} or later"] if schedule.share else []
     if timeline._outcome.trapped.any():
         least = max(bounds.least_lost() - timeline._outcome.no_room.sum(), 0) + _SLIVER
         floors.append(f"at least {counted(math.floor(least), 'vehicle')} trapped")

@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench setup
 
 demo: .venv/has-run
 	$(BIN)/roadflow demo
@@ -18,6 +18,10 @@ lint: .venv/has-lint
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks.speed
 
+# One install for demo, test and lint, after which they can run side by side.
+setup: .venv/has-lint
+	touch .venv/has-run .venv/has-test
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -26,5 +30,5 @@ EXTRAS_lint := [test,lint]
 EXTRAS_bench := [bench]
 
 .venv/has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.$(EXTRAS_$*)'
+	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --editable '.$(EXTRAS_$*)'
 	touch $@

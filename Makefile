@@ -2,6 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# pip compiles nothing below, so Python must be free to cache the modules that it imports.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint bench setup
 
 demo: .venv/has-run

@@ -1,6 +1,5 @@
 """The most vehicles an hour between some sources and sinks, and the routes that share nothing."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from roadflow.kernels import UNLIMITED, Amounts, Array, FlowNetwork, NetFlow, interrupts_held
+from roadflow.kernels import UNLIMITED, Amounts, Array, FlowNetwork, NetFlow, interrupts_guarded
 from roadflow.kernels.graphs import Paths, decompose
 from roadflow.planar.solvers import (
     Cut,
@@ -75,7 +74,7 @@ def solve_flow(
 ) -> FlowSolution:
     """Find the flow and the cut nearest the sources."""
     network = roads.network(terminals.supply, terminals.demand)
-    with interrupts_held() if method == "auto" else nullcontext():  # the others can take long
+    with interrupts_guarded():
         flow, stats = solve(network, roads.layout.embedding, method, subroutine)
         return FlowSolution(roads, terminals, network, flow, nearest_cut(network, flow), stats)
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled, part, unsigned
+from roadflow.kernels.compiling import compiled, part
 from roadflow.kernels.types import (
     UNLIMITED,
     Amounts,
@@ -53,7 +53,7 @@ def expand(contraction: Contraction, flow: NetFlow) -> NetFlow:
 
 @part
 def _tighten(network: FlowNetwork) -> tuple[FlowNetwork, Amounts]:
-    first, head, twin = unsigned(network.graph)
+    first, head, twin = network.graph
     limit, supply, demand = network.limit.copy(), network.supply.copy(), network.demand.copy()
     direct = np.zeros(len(limit), np.int64)
     for vertex in range(len(limit)):
@@ -91,13 +91,13 @@ def _tighten(network: FlowNetwork) -> tuple[FlowNetwork, Amounts]:
 @part
 def _drop_dead_ends(network: FlowNetwork) -> Indices:
     """Close the trees that hold no terminal, and count each vertex's open edges."""
-    first, head, twin = unsigned(network.graph)
+    first, head, twin = network.graph
     _, capacity, _, supply, demand = network
     degree = np.zeros(len(supply), np.int32)
     for dart in range(len(head)):
         degree[head[dart]] += (capacity[dart] | capacity[twin[dart]]) > 0
     for leaf in range(len(supply)):
-        vertex = np.uint32(leaf)
+        vertex = leaf
         while degree[vertex] == 1 and (supply[vertex] | demand[vertex]) == 0:
             dart = first[vertex]
             while (capacity[dart] | capacity[twin[dart]]) == 0:
@@ -110,7 +110,7 @@ def _drop_dead_ends(network: FlowNetwork) -> Indices:
 
 @part
 def _collapse_chains(network: FlowNetwork, degree: Indices) -> tuple[FlowNetwork, Indices, Indices]:
-    first, head, twin = unsigned(network.graph)
+    first, head, twin = network.graph
     _, capacity, limit, supply, demand = network
     kept = np.empty(len(degree) + 1, np.int32)
     renamed = np.empty(len(degree), np.int32)
@@ -141,12 +141,12 @@ def _collapse_chains(network: FlowNetwork, degree: Indices) -> tuple[FlowNetwork
         for start in range(first[vertex], first[vertex + 1]):
             if (capacity[start] | capacity[twin[start]]) == 0:
                 continue
-            dart, narrowest = np.uint32(start), capacity[start]
+            dart, narrowest = start, capacity[start]
             part_of[dart] = new
             while renamed[head[dart]] < 0:
                 back, dart = twin[dart], first[head[dart]]
                 while dart == back or (capacity[dart] | capacity[twin[dart]]) == 0:
-                    dart = np.uint32(dart + 1)
+                    dart += 1
                 part_of[dart], narrowest = new, min(narrowest, capacity[dart])
             graph.head[new], graph.twin[new] = renamed[head[dart]], twin[dart]
             small.capacity[new] = narrowest if head[dart] != vertex else 0

@@ -1,6 +1,6 @@
 """Placing a flow's excess at its deficits, nearby if that is quick, so that it can be undone."""
 
-from roadflow.kernels.compiling import compiled, inlined, part, unsigned
+from roadflow.kernels.compiling import compiled, inlined, part
 from roadflow.kernels.flows.loaded import (
     AMPLE,
     BLOCKED,
@@ -111,8 +111,8 @@ def _search(work: Mending, start: int, ticks: int, narrow: int) -> int:
     Darts with no more room than `narrow` wait until the others are spent. Plain shortest paths
     would take the slivers that each home's own flow leaves, thousands of times over.
     """
-    (first, head, _), excess = unsigned(work.now.graph), work.now.excess
-    queue, seen, via, put_off = unsigned(work.queue), work.seen, work.via, work.put_off
+    (first, head, _), excess = work.now.graph, work.now.excess
+    queue, seen, via, put_off = work.queue, work.seen, work.via, work.put_off
     work.tally[SEARCHES] += 1
     search, fastest, at = work.tally[SEARCHES], AMPLE // ticks, work.tally[STUCK]
     queue[at], seen[start], end, waiting = start, search, at + 1, 0

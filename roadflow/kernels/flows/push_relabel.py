@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled, inlined, unsigned
+from roadflow.kernels.compiling import compiled, inlined
 from roadflow.kernels.types import Amounts, Array, Graph
 
 
@@ -24,11 +24,11 @@ def maximize(graph: Graph, residual: Amounts, supply: Amounts, demand: Amounts) 
 @compiled
 def push_preflow(graph: Graph, residual: Amounts, excess: Amounts) -> None:
     """Move positive `excess` to vertices with negative, until no more can reach one."""
-    first, head, twin = unsigned(graph)
+    first, head, twin = graph
     size = len(excess)
     # A label never exceeds the distance to a deficit; `size` means that there is no way to one.
-    label = np.zeros(size, np.uint32)
-    wave, following = np.empty(size + 1, np.uint32), np.empty(size + 1, np.uint32)
+    label = np.zeros(size, np.int32)
+    wave, following = np.empty(size + 1, np.int32), np.empty(size + 1, np.int32)
     while True:
         reached = _label_exactly(first, head, twin, residual, excess, label, following, wave)
         # Farthest first, so that one sweep gathers all the excess along a route.

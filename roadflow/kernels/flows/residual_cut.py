@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled, unsigned
+from roadflow.kernels.compiling import compiled
 from roadflow.kernels.types import Graph, Indices, Mask
 
 UNREACHED = 2**31 - 1
@@ -18,17 +18,17 @@ def label_sides(
     `passable` says whether a vertex is below its limit. Returns the label at the way into and
     the way out of each vertex, or `UNREACHED`.
     """
-    first, head, twin = unsigned(graph)
+    first, head, twin = graph
     entered = np.full(len(passable), UNREACHED, np.int32)
     left = entered.copy()
-    queue = np.empty(2 * len(passable) + 1, np.uint32)  # a vertex comes again if left later
+    queue = np.empty(2 * len(passable) + 1, np.int32)  # a vertex comes again if left later
     for start in range(len(starts)):
         if entered[starts[start]] != UNREACHED:
             continue
         label = entered[starts[start]] = labels[start]
         queue[0], at, count = starts[start], 0, 1
         while at < count:
-            vertex = queue[np.uint32(at)]
+            vertex = queue[at]
             at += 1
             if passable[vertex] and left[vertex] == UNREACHED:
                 left[vertex] = label
@@ -43,6 +43,6 @@ def label_sides(
                 # No branch here: on roads the processor cannot predict it.
                 new = leaves & has_room[dart] & (entered[other] == UNREACHED)
                 entered[other] ^= (label ^ UNREACHED) & -np.int32(new)
-                queue[np.uint32(count)] = other
+                queue[count] = other
                 count += new
     return entered, left

@@ -7,7 +7,7 @@ adds the paths that the trunk lacks, or proves that there are none.
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled, inlined, part, unsigned
+from roadflow.kernels.compiling import compiled, inlined, part
 from roadflow.kernels.flows.loaded import (
     AMPLE,
     BLOCKED,
@@ -130,7 +130,7 @@ def _is_sealed(work: Mending, ticks: int) -> bool:
 @inlined
 def _block_all_reached(work: Mending, ticks: int) -> None:
     """Depth first, which keeps to one neighbourhood of memory at a time."""
-    (first, head, _), seen, stack = unsigned(work.now.graph), work.seen, work.put_off
+    (first, head, _), seen, stack = work.now.graph, work.seen, work.put_off
     fastest, depth, count = AMPLE // ticks, work.tally[STARTS], 0
     for at in range(depth):
         stack[at], seen[work.starts[at]] = work.starts[at], BLOCKED
@@ -154,8 +154,8 @@ def _extend(work: Mending, ticks: int, wanted: int, narrow: int, drains: Mask, i
     The search follows the trunk as far as it can before it takes another step off it. Darts with
     no more room than `narrow` wait until the others are spent. Gives what that came down to.
     """
-    now, (first, head, _) = work.now, unsigned(work.now.graph)
-    queue, seen, via, put_off = unsigned(work.queue), work.seen, work.via, work.put_off
+    now, (first, head, _) = work.now, work.now.graph
+    queue, seen, via, put_off = work.queue, work.seen, work.via, work.put_off
     work.tally[SEARCHES] += 1
     search, fastest, end, patience = work.tally[SEARCHES], AMPLE // ticks, 0, len(seen)
     for start in work.starts[: work.tally[STARTS]]:
@@ -204,7 +204,7 @@ def _extend(work: Mending, ticks: int, wanted: int, narrow: int, drains: Mask, i
 @part
 def _drains(work: Mending, ticks: int) -> Mask:
     """The vertices from which the trunk leads to a deficit."""
-    (first, head, twin), queue = unsigned(work.now.graph), work.queue
+    (first, head, twin), queue = work.now.graph, work.queue
     drains, fastest, at, end = np.zeros(len(work.seen), np.bool_), AMPLE // ticks, 0, 0
     for vertex in work.stations[: work.tally[STATIONS]]:
         if work.now.excess[vertex] < 0:

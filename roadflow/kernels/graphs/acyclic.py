@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled, unsigned
+from roadflow.kernels.compiling import compiled
 from roadflow.kernels.types import Amounts, Graph, Indices, NetFlow
 
 _NEW, _OPEN, _DONE = 0, 1, 2
@@ -14,11 +14,11 @@ def cancel_cycles(graph: Graph, along: Amounts) -> Indices:
 
     Returns the vertices that flow touches, each before all that it sends flow to.
     """
-    first, head, twin = unsigned(graph)
+    first, head, twin = graph
     size = len(first) - 1
     state = np.zeros(size, np.uint8)
     current = first.copy()  # along the open path, the dart that the path takes
-    path, order = np.empty(size, np.uint32), np.empty(size, np.int32)
+    path, order = np.empty(size, np.int32), np.empty(size, np.int32)
     placed = size
     for start in range(len(head)):
         if along[start] <= 0 or state[head[twin[start]]] != _NEW:
@@ -29,7 +29,7 @@ def cancel_cycles(graph: Graph, along: Amounts) -> Indices:
             state[vertex] = _OPEN
             dart = current[vertex]
             while dart < first[vertex + 1] and (along[dart] <= 0 or state[head[dart]] == _DONE):
-                dart = np.uint32(dart + 1)
+                dart += 1
             current[vertex] = dart
             if dart == first[vertex + 1]:
                 state[vertex] = _DONE
@@ -58,9 +58,9 @@ def cancel_cycles(graph: Graph, along: Amounts) -> Indices:
 @compiled
 def trim_outflow(graph: Graph, flow: NetFlow, order: Indices, limit: Amounts) -> None:
     """Going downstream, let no vertex pass on more than it receives or its limit allows."""
-    first, _, twin = unsigned(graph)
+    first, _, twin = graph
     along = flow.along
-    for vertex in unsigned(order):
+    for vertex in order:
         entering, leaving = flow.supplied[vertex], flow.absorbed[vertex]
         for dart in range(first[vertex], first[vertex + 1]):
             entering += max(-along[dart], 0)
@@ -79,7 +79,7 @@ def trim_outflow(graph: Graph, flow: NetFlow, order: Indices, limit: Amounts) ->
 @compiled
 def trim_inflow(graph: Graph, flow: NetFlow, order: Indices) -> None:
     """Going upstream, return to the sources whatever a vertex does not pass on."""
-    first, _, twin = unsigned(graph)
+    first, _, twin = graph
     along = flow.along
     for at in range(len(order) - 1, -1, -1):
         vertex = order[at]
@@ -99,7 +99,7 @@ def trim_inflow(graph: Graph, flow: NetFlow, order: Indices) -> None:
 @compiled
 def longest_paths(graph: Graph, along: Amounts, length: Amounts, order: Indices) -> Amounts:
     """The length of the longest way that the flow takes from each vertex."""
-    first, head, _ = unsigned(graph)
+    first, head, _ = graph
     longest = np.zeros(len(first) - 1, np.int64)
     for at in range(len(order) - 1, -1, -1):
         vertex = order[at]
@@ -112,7 +112,7 @@ def longest_paths(graph: Graph, along: Amounts, length: Amounts, order: Indices)
 @compiled
 def loads(graph: Graph, flow: NetFlow) -> Amounts:
     """What passes through, starts or ends at each vertex."""
-    load, head, along = flow.supplied.copy(), unsigned(graph.head), flow.along
+    load, head, along = flow.supplied.copy(), graph.head, flow.along
     for dart in range(len(head)):
         load[head[dart]] += max(along[dart], 0)
     return load
@@ -121,7 +121,7 @@ def loads(graph: Graph, flow: NetFlow) -> Amounts:
 @compiled
 def saddle_indices(graph: Graph, flow: NetFlow, vertices: Amounts) -> Indices:
     """Half the number of changes between in and out round each vertex, less one; at least 0."""
-    first, index = unsigned(graph.first), np.empty(len(vertices), np.int32)
+    first, index = graph.first, np.empty(len(vertices), np.int32)
     for at in range(len(vertices)):
         vertex, changes = vertices[at], 0
         previous = flow.absorbed[vertex] - flow.supplied[vertex]  # the pendant comes last

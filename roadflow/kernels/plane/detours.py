@@ -6,7 +6,7 @@ vertex to its limit leaves its excess spare at the way in, and owed at the way o
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled, inlined, unsigned
+from roadflow.kernels.compiling import compiled, inlined
 from roadflow.kernels.types import UNLIMITED, Amounts, FlowNetwork, Indices, NetFlow
 
 _DEAD = 2**31 - 1  # nothing spare can reach it, and so nothing ever will
@@ -19,7 +19,7 @@ def detour(network: FlowNetwork, flow: NetFlow, load: Amounts) -> bool:
 
     If so, trimming what is left unbalanced gives a maximum flow.
     """
-    (_, head, twin), (_, _, limit, supply, demand) = unsigned(network.graph), network
+    (_, head, twin), (_, _, limit, supply, demand) = network.graph, network
     size = len(limit)
     along, supplied, absorbed = flow
     used, through, owed = np.empty_like(along), np.empty_like(load), np.empty_like(load)
@@ -72,7 +72,7 @@ def _find_spare(
     queue: Indices,
 ) -> tuple[int, int]:
     """Search back from ``queue[0]``. Give the nearest vertex with spare or -1, and a count."""
-    (first, head, twin), (_, capacity, limit, _, _) = unsigned(network.graph), network
+    (first, head, twin), (_, capacity, limit, _, _) = network.graph, network
     (used, through), search, at, count = held, seen[queue[0]], 0, 1
     while at < count:
         vertex, leaving = queue[at] >> 1, queue[at] & 1

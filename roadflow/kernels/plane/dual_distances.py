@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled, unsigned
+from roadflow.kernels.compiling import compiled
 from roadflow.kernels.graphs import heap
 from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices, Mask
 
@@ -16,7 +16,7 @@ def face_distances(
     Dual dart ``i`` is as long as the residual of ``primal[i]``. This is Dijkstra's algorithm, but
     faces that are no farther than the last one settled skip the heap.
     """
-    (first, head, _), darts = unsigned(dual), unsigned(primal)
+    first, head, _ = dual
     distance, into_face = (
         np.full(len(outer), UNLIMITED, np.int64),
         np.full(len(outer), -1, np.int32),
@@ -36,9 +36,9 @@ def face_distances(
             if key > distance[face]:
                 continue
         for dart in range(first[face], first[face + 1]):
-            other, length = head[dart], residual[darts[dart]]
+            other, length = head[dart], residual[primal[dart]]
             if distance[face] + length < distance[other]:
-                distance[other], into_face[other] = distance[face] + length, darts[dart]
+                distance[other], into_face[other] = distance[face] + length, primal[dart]
                 if length == 0:
                     settled[count], count = other, count + 1
                 else:
@@ -50,7 +50,7 @@ def face_distances(
 @compiled
 def differences(graph: Graph, face: Indices, distance: Amounts) -> Amounts:
     """The circulation that gives each dart the distance on its right less that on its left."""
-    twin, faces, flow = unsigned(graph.twin), unsigned(face), np.empty(len(face), np.int64)
+    twin, flow = graph.twin, np.empty(len(face), np.int64)
     for dart in range(len(flow)):
-        flow[dart] = distance[faces[twin[dart]]] - distance[faces[dart]]
+        flow[dart] = distance[face[twin[dart]]] - distance[face[dart]]
     return flow

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadflow.kernels.compiling import inlined, part, unsigned
+from roadflow.kernels.compiling import inlined, part
 from roadflow.kernels.types import UNLIMITED, Amounts, Array, FlowNetwork, NetFlow
 
 FREE, SOURCES, SINKS = 0, 1, 2  # the sides, which are also bits
 ORPHANS = 0  # their queue comes before those of the sides
-ROOT, ORPHAN = 2**32 - 1, 2**32 - 2  # in place of a dart
+ROOT, ORPHAN = 2**31 - 1, 2**31 - 2  # in place of a dart
 RINGS, VERTICES = 0, 1  # in `grown`
 
 
@@ -40,26 +40,26 @@ class Forest(NamedTuple):
 @part
 def plant(network: FlowNetwork, room: int) -> Forest:
     """A root at each terminal, and `room` for so many ring vertices."""
-    first, head, twin = unsigned(network.graph)
+    first, head, twin = network.graph
     size, darts, wrap = len(first) - 1 + room, len(head) + 3 * room, 1
     while wrap <= size:
         wrap *= 2
     forest = Forest(
-        np.empty(size + 1, np.uint32),
-        np.empty(darts, np.uint32),
-        np.empty(darts, np.uint32),
+        np.empty(size + 1, np.int32),
+        np.empty(darts, np.int32),
+        np.empty(darts, np.int32),
         np.empty(darts, np.int64),
         np.empty(size, np.int64),
         np.empty(size, np.int64),
         np.zeros(size, np.uint8),
-        np.empty(size, np.uint32),
-        np.empty(size, np.uint32),
-        np.zeros(size, np.uint32),
-        np.zeros(size, np.uint32),
+        np.empty(size, np.int32),
+        np.empty(size, np.int32),
+        np.zeros(size, np.int32),
+        np.zeros(size, np.int32),
         np.zeros(size, np.uint8),
-        np.empty((3, wrap), np.uint32),
+        np.empty((3, wrap), np.int32),
         np.zeros(3, np.int64),
-        np.empty(room, np.uint32),
+        np.empty(room, np.int32),
         np.zeros(2, np.int64),
     )
     forest.grown[VERTICES] = len(first) - 1

@@ -96,16 +96,16 @@ def _grow(forest: Forest, starts: Amounts) -> int:
         at, end = starts[own], ends[own]
         stop = at + 32
         while at < min(end, stop):
-            vertex = queues[own, np.uint32(at & wrap)]
-            for outward in range(first[vertex], first[vertex + np.uint32(side[vertex] == own)]):
-                dart, other = np.uint32(outward) if own == SOURCES else twin[outward], head[outward]
+            vertex = queues[own, at & wrap]
+            for outward in range(first[vertex], first[vertex + (side[vertex] == own)]):
+                dart, other = outward if own == SOURCES else twin[outward], head[outward]
                 if (residual[dart] == 0) | (side[other] == own):
                     continue
                 if side[other] != FREE:
                     starts[own], ends[own] = at, end
                     return int(dart)
                 side[other], link[other], parent[other] = own, dart, vertex
-                queues[own, np.uint32(end & wrap)] = other
+                queues[own, end & wrap] = other
                 end += queued[other] & own == 0
                 queued[other] |= own
             queued[vertex] ^= own
@@ -159,10 +159,10 @@ def _adopt(forest: Forest, now: int) -> int:
     queued, queues, ends = forest.queued, forest.queues, forest.ends
     at, count, steps, wrap = 0, ends[ORPHANS], 0, queues.shape[1] - 1
     while at < count:
-        child, nearest = queues[ORPHANS, np.uint32(at & wrap)], _FAR
-        own, at, best, adopter = side[child], at + 1, np.uint32(0), child
+        child, nearest = queues[ORPHANS, at & wrap], _FAR
+        own, at, best, adopter = side[child], at + 1, 0, child
         for outward in range(first[child], first[child + 1]):
-            dart, other = twin[outward] if own == SOURCES else np.uint32(outward), head[outward]
+            dart, other = twin[outward] if own == SOURCES else outward, head[outward]
             if (side[other] != own) | (residual[dart] == 0):
                 continue
             above, height = other, 0
@@ -184,12 +184,12 @@ def _adopt(forest: Forest, now: int) -> int:
             continue
         side[child], end = FREE, ends[own]
         for outward in range(first[child], first[child + 1]):
-            dart, other = twin[outward] if own == SOURCES else np.uint32(outward), head[outward]
+            dart, other = twin[outward] if own == SOURCES else outward, head[outward]
             # No branch here: the processor cannot predict it.
             is_kin = side[other] == own
             wakes = is_kin & (residual[dart] > 0) & (queued[other] & own == 0)
             is_child = is_kin & (link[other] < ORPHAN) & (parent[other] == child)
-            queues[own, np.uint32(end & wrap)] = queues[ORPHANS, np.uint32(count & wrap)] = other
+            queues[own, end & wrap] = queues[ORPHANS, count & wrap] = other
             queued[other] |= own * wakes
             link[other] += (np.int64(ORPHAN) - link[other]) * is_child
             end, count = end + wakes, count + is_child

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadflow.common import progress
-from roadflow.kernels import UNLIMITED, Array, Floats, Mask
+from roadflow.kernels import UNLIMITED, Array, Floats, Mask, interrupts_guarded
 from roadflow.kernels.traffic import (
     LONGEST_DRIVE,
     MOVE,
@@ -48,34 +48,25 @@ def simulate(
     problem: TimedProblem, drivers: Drivers, *, change: Change | None = None, logged_moves: int = 0
 ) -> Trips:
     """Drive everybody until they are safe or have no way left. The first moves can be logged."""
-    run = _Run(problem, drivers, change, logged_moves)
-    with progress("Simulating drivers") as update:
-        while run.on_the_way:
-            run.advance()
-            update(1 - run.on_the_way / len(run.fleet.origin))
-    return run.trips()
+    with interrupts_guarded():
+        return Simulation(problem, drivers, change, logged_moves).finish()
 
 
-class _Run:
-    """A simulation that is under way. Times are seconds."""
+class Simulation:
+    """Vehicles on their course. Times are seconds."""
 
     def __init__(
         self, problem: TimedProblem, drivers: Drivers, change: Change | None, logged_moves: int
     ) -> None:
-        setting, closures, fleet = (
-            problem.steady.setting,
-            problem.closures,
-            muster(problem, drivers),
-        )
+        setting, closures = problem.steady.setting, problem.closures
+        fleet = muster(problem, drivers)
         if change:
             setting = change.setting
             closures = with_exits_cut_off(setting, setting.exits.room > 0, closures)
             fleet = fleet._replace(ready=fleet.ready + change.delay[fleet.origin])
         self._problem, self._drivers, self._model = problem, drivers, setting.roads.model
-        self.fleet = fleet
-        room = np.floor(np.minimum(setting.exits.room / fleet.weight + 1e-6, UNLIMITED)).astype(
-            np.int64
-        )
+        self._fleet = fleet
+        room = np.minimum(setting.exits.room / fleet.weight + 1e-6, UNLIMITED).astype(np.int64)
         stays = _safe_at_home(fleet, room)
         room -= np.bincount(fleet.origin[stays], minlength=len(room))
         self._course = course = lay_course(setting, fleet.origin[~stays])
@@ -105,9 +96,17 @@ class _Run:
         self._now, self._is_stale, self._drift = 0.0, True, 0.0
         self._first_ready = 60 * float(fleet.ready.min(initial=np.inf))
         self._first_diversion = (60 * fleet.endurance).min(initial=self._model.patience_seconds)
-        self.on_the_way = int(np.count_nonzero(~stays))
+        self._on_the_way = int(np.count_nonzero(~stays))
 
-    def advance(self) -> None:
+    def finish(self) -> Trips:
+        """Drive to the end."""
+        with interrupts_guarded(), progress("Simulating drivers") as update:
+            while self._on_the_way:
+                self._advance()
+                update(1 - self._on_the_way / len(self._fleet.origin))
+        return self._trips()
+
+    def _advance(self) -> None:
         """Drive until the next look at the queues, with a stop for each change to the roads."""
         self._change_roads()
         self._skip_idle_time()
@@ -122,19 +121,18 @@ class _Run:
             self._now, moves, done, has_filled = drive(
                 *self._traffic, self._alarms, log, self._now, float(until), patience
             )
-            self._moves, self.on_the_way = self._moves + moves, self.on_the_way - done
+            self._moves, self._on_the_way = self._moves + moves, self._on_the_way - done
             if has_filled:
                 self._is_stale = True
                 self._plan()
             self._change_roads()
         self._look()
 
-    def trips(self) -> Trips:
-        """What became of everybody."""
+    def _trips(self) -> Trips:
         return Trips(
             self._problem,
             self._drivers,
-            self.fleet,
+            self._fleet,
             self._course,
             self._traffic,
             self._graph.link,
@@ -159,7 +157,7 @@ class _Run:
         links, nodes, vehicles, *_ = self._traffic
         while self._losses and self._losses[0][0] <= self._now:
             _, link = self._losses.popleft()
-            self.on_the_way -= clear_link(links, vehicles, link, self._now)
+            self._on_the_way -= clear_link(links, vehicles, link, self._now)
             links["room"][link], self._cost[link], self._is_stale = 0, np.inf, True
         while self._coming and self._coming.second <= self._now:
             self._course.impose(self._coming, links, nodes, self._cost)

@@ -16,7 +16,7 @@ import roadflow as rf
 from benchmarks.timeline import DATA, timed
 from roadflow.results.timeline import run_of
 from roadflow.timeline import pose
-from roadflow.timeline.drivers import simulate
+from roadflow.timeline.drivers.simulation import Simulation, simulate
 
 # Roxborough Park's 2019 drill, as entered in WUI-NITY: its exits, and who had set out by when.
 GATES = shapely.points(
@@ -60,20 +60,29 @@ def demo(model=None):
 
 
 def peers():
-    """Nobody diverts. The ratio is the time of the faster of them to ours."""
+    """Nobody diverts. Ratios are the seconds of the faster of them over ours."""
     from benchmarks import simulators
 
-    print("| town | minutes to 90%: ours | UXsim | SUMO | seconds: ours | UXsim | SUMO | ratio |")
+    print("| town | simulator | minutes to 90% | seconds driving | with building |")
     for name, problem in problems(STUBBORN):
-        runs = [timed(simulate, problem, rf.Drivers(informed=0)) for _ in range(3)]
-        ours, seconds = min(runs, key=lambda run: run[1])
-        same = simulators.town_of(ours)
-        theirs = simulators.run_uxsim(same, diverting=False), simulators.run_sumo(same)
-        minutes = [most_are_out(arrivals, len(same.starts)) for arrivals, _ in theirs]
-        spent = [time for _, time in theirs]
-        figures = [f"{figure:.1f}" for figure in (ours.minutes_to(0.9), *minutes)]
-        figures += [f"{figure:.3g}" for figure in (seconds, *spent, min(spent) / seconds)]
-        print(f"| {name} | {' | '.join(figures)} |", flush=True)
+        drivers = rf.Drivers(informed=0)
+        runs = []
+        for _ in range(3):
+            simulation, building = timed(Simulation, problem, drivers, None, 0)
+            trips, seconds = timed(simulation.finish)
+            runs.append(simulators.Run(60 * trips.minutes, seconds, building + seconds))
+        ours, same = min(runs, key=lambda run: run.in_all), simulators.town_of(trips)
+        theirs = {
+            "UXsim": simulators.run_uxsim(same, diverting=False),
+            "SUMO": simulators.run_sumo(same),
+        }
+        alike = {"SUMO with our queues": simulators.run_sumo(same, our_queues=True)}
+        for who, run in ({"roadflow": ours} | theirs | alike).items():
+            minutes = most_are_out(run.arrivals, len(same.starts))
+            print(f"| {name} | {who} | {minutes:.1f} | {run.driving:.3g} | {run.in_all:.3g} |")
+        driving = min(run.driving for run in theirs.values()) / ours.driving
+        in_all = min(run.in_all for run in theirs.values()) / ours.in_all
+        print(f"| {name} | ratio | | {driving:.0f} | {in_all:.0f} |", flush=True)
 
 
 def diverting():
@@ -83,7 +92,7 @@ def diverting():
     print("| town | minutes to 90%: ours | UXsim | seconds: ours | UXsim |")
     for name, problem in problems(None):
         ours, seconds = timed(simulate, problem, rf.Drivers(informed=1))
-        arrivals, theirs = simulators.run_uxsim(simulators.town_of(ours), diverting=True)
+        arrivals, theirs, _ = simulators.run_uxsim(simulators.town_of(ours), diverting=True)
         minutes = f"{ours.minutes_to(0.9):.1f} | {most_are_out(arrivals, len(ours.origin)):.1f}"
         print(f"| {name} | {minutes} | {seconds:.3g} | {theirs:.3g} |", flush=True)
 

@@ -1,7 +1,6 @@
 """UXsim and SUMO, on the roads, vehicles, departure times and exits of one of our simulations.
 
-Each gives the second at which every vehicle arrives, and the seconds that it took to simulate.
-Building their networks is not timed. All exits lead on to one more node, their destination.
+All exits lead on to one more node, their destination.
 """
 
 import os
@@ -25,6 +24,12 @@ SPACING = 7.5
 SAFETY = "safety"
 OVERTIME = 1.2  # of our time for 90%
 MOST_ROAD_SECONDS = 1.5e8  # UXsim keeps every step of every road; Paradise would take over 15 GB
+
+
+class Run(NamedTuple):
+    arrivals: list  # the second of each
+    driving: float  # processor seconds
+    in_all: float  # with building the network
 
 
 class Road(NamedTuple):
@@ -81,6 +86,7 @@ def town_of(trips):
 def run_uxsim(town, diverting):
     """Its compiled engine, with no log. Vehicles go in pairs if singly they would not fit."""
     platoon = 1 + (len(town.roads) * town.horizon > MOST_ROAD_SECONDS)
+    began = time.process_time()
     world = uxsim.World(
         cpp=True,
         deltan=platoon,
@@ -111,17 +117,21 @@ def run_uxsim(town, diverting):
     world.finalize_scenario()
     start = time.process_time()
     world.exec_simulation(until_t=town.horizon - 60)
-    seconds = time.process_time() - start
+    end = time.process_time()
     arrivals = [each.arrival_time * world.DELTAT for each in vehicles if each.state == "end"]
-    return arrivals * platoon, seconds
+    return Run(arrivals * platoon, end - start, end - began)
 
 
-def run_sumo(town):
-    """Its quick, mesoscopic model, which has no limits at junctions. Nobody diverts."""
+def run_sumo(town, our_queues=False):
+    """Its quick, mesoscopic model, which has no limits at junctions. Nobody diverts.
+
+    With `our_queues`, each road has one queue for all its lanes, and frees its room at once.
+    """
     programs = Path(sumo.SUMO_HOME, "bin")
     with tempfile.TemporaryDirectory() as folder:
         _write_for_sumo(town, Path(folder))
         options = {"cwd": folder, "check": True, "capture_output": True, "text": True}
+        began = os.times().children_user
         build = "-n nodes.xml -e edges.xml -t types.xml -o net.xml --no-internal-links"
         subprocess.run([programs / "netconvert", *build.split()], **options)
         run = (
@@ -129,14 +139,15 @@ def run_sumo(town):
             " --time-to-teleport -1 --tripinfo-output out.xml --no-step-log --no-warnings"
             " --duration-log.statistics --device.rerouting.adaptation-interval 0"
             " --routing-algorithm CH"
-        )
+        ) + " --meso-taujj 0.1 --meso-multi-queue false" * our_queues
         before = os.times().children_user
         said = subprocess.run([programs / "sumo", *run.split()], **options).stdout
         trips = xml.parse(Path(folder, "out.xml")).iter("tripinfo")
         # Its own clock leaves out loading, and runs on while the machine is busy with other work.
         seconds = float(re.search(r"Performance:\s+Duration: ([\d.]+)s", said)[1])
-        seconds = min(seconds, os.times().children_user - before)
-        return [float(trip.get("arrival")) for trip in trips], seconds
+        end = os.times().children_user
+        arrivals = [float(trip.get("arrival")) for trip in trips]
+        return Run(arrivals, min(seconds, end - before), end - began)
 
 
 def _write_for_sumo(town, folder):

@@ -6,7 +6,7 @@ saves more than ``slack``, where a dart saves ``price[tail] - price[head] - cost
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled, part
+from roadflow.kernels.compiling import compiled, inlined
 from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices
 
 
@@ -25,8 +25,10 @@ def refine(
                 residual[twin[dart]] += residual[dart]
                 residual[dart] = 0
     wave, following = np.empty(size + 1, np.int32), np.empty(size + 1, np.int32)
+    item = np.empty(len(head) + size, np.int32)
+    lists = np.empty(4 * size + 65, np.int32), item, item.copy()
     while True:
-        count = _update_prices(graph, cost, residual, excess, price, slack, wave)
+        count = _update_prices(graph, cost, residual, excess, price, slack, wave, following, lists)
         if count == 0:
             return
         budget = size // 2 + 16
@@ -36,11 +38,10 @@ def refine(
                 vertex = wave[at]
                 left, level, lowest = excess[vertex], price[vertex], UNLIMITED
                 for dart in range(first[vertex], first[vertex + 1]):
-                    if residual[dart] == 0:
-                        continue
                     other = head[dart]
-                    if cost[dart] + price[other] >= level:
-                        lowest = min(lowest, cost[dart] + price[other])
+                    worth = cost[dart] + price[other] + UNLIMITED * (residual[dart] == 0)
+                    if worth >= level:
+                        lowest = min(lowest, worth)
                         continue
                     amount = min(left, residual[dart])
                     residual[dart] -= amount
@@ -60,7 +61,7 @@ def refine(
             wave, following, count = following, wave, waiting
 
 
-@part
+@inlined
 def _update_prices(
     graph: Graph,
     cost: Amounts,
@@ -69,19 +70,23 @@ def _update_prices(
     price: Amounts,
     slack: int,
     active: Indices,
+    steps: Indices,
+    lists: tuple[Indices, Indices, Indices],
 ) -> int:
     """Raise prices until every excess has a saving path to a deficit; list them, farthest first.
 
     This is Dijkstra's algorithm in steps of `slack`, with a list of vertices for each distance.
+    `steps` and `lists` are space to work in.
     """
     first, head, twin = graph
     size = len(excess)
-    farthest = 4 * size + 64
-    steps = np.full(size, farthest, np.int32)
-    bucket = np.full(farthest + 1, -1, np.int32)
-    item, after = np.empty(len(head) + size, np.int32), np.empty(len(head) + size, np.int32)
+    bucket, item, after = lists
+    farthest = len(bucket) - 1
+    for level in range(farthest + 1):
+        bucket[level] = -1
     items = unplaced = 0
     for vertex in range(size):
+        steps[vertex] = farthest
         unplaced += excess[vertex] > 0
         if excess[vertex] < 0:
             steps[vertex], item[items], after[items], bucket[0] = 0, vertex, bucket[0], items
@@ -99,13 +104,12 @@ def _update_prices(
             active[unplaced] = vertex
         for dart in range(first[vertex], first[vertex + 1]):
             other = head[dart]
-            if steps[other] > level and residual[twin[dart]] > 0:
-                loss = price[vertex] - cost[dart] - price[other]
-                further = level + (0 if loss < 0 else 1 + int(loss * per_step))
-                if further < steps[other]:
-                    steps[other], item[items], after[items] = further, other, bucket[further]
-                    bucket[further] = items
-                    items += 1
+            loss = price[vertex] - cost[dart] - price[other]
+            further = level + (1 + int(loss * per_step)) * (loss >= 0)
+            if (further < steps[other]) & (residual[twin[dart]] > 0):
+                steps[other], item[items], after[items] = further, other, bucket[further]
+                bucket[further] = items
+                items += 1
     for vertex in range(size):
         price[vertex] += slack * min(steps[vertex], level)
         if excess[vertex] > 0 and steps[vertex] == farthest:

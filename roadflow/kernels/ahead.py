@@ -17,14 +17,14 @@ STUDY_KERNELS = """
     plane.rings.serve_terminals_first plane.rings.may_be_overloaded plane.rings.build_rings
     flows.push_relabel.push_preflow graphs.acyclic.cancel_cycles graphs.acyclic.trim_inflow
     graphs.acyclic.loads graphs.acyclic.saddle_indices flows.contraction.expand
-    flows.source_trees.unfold flows.residual_cut.label_sides graphs.shortest_paths.distances_to
+    flows.source_trees.unfold flows.residual_cut.label_sides graphs.shortest_paths._search
     traffic.routes.plan_routes traffic.driving.drive traffic.queues.look_at_queues
     flows.mending.hold_to flows.trunk.place_far
     graphs.dominators.dominators plane.detours.detour graphs.acyclic.trim_outflow
     flows.augmenting_paths._blocking_flows flows.rerouting.streams graphs.dominators.branches
     flows.rerouting.ticks_needed over_time.queues.advance flows.cost_scaling.refine
-    graphs.acyclic.longest_paths over_time.tracks.send_along over_time.earliest_arrival._grow
-    over_time.earliest_arrival._send over_time.expansion._spare graphs.paths._walk
+    graphs.acyclic.longest_paths over_time.tracks.send_along over_time.trees.grow
+    over_time.trees.send over_time.drawing.draw graphs.paths._walk
 """.split()  # noqa: SIM905
 """What a study calls, in that order."""
 

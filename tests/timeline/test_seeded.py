@@ -8,10 +8,9 @@ from tests.timeline.cases import seeded
 from tests.timeline.expansion import PARTS, most_out, ready_parts
 
 
-@pytest.fixture(params=["by rounds", "at once"])
+@pytest.fixture(params=[0, math.inf], ids=["drawing", "by trees"])
 def _either_way_to_fill_a_layer(request, monkeypatch):
-    if request.param == "at once":
-        monkeypatch.setattr("roadflow.kernels.over_time.earliest_arrival._CELL_EFFORT", 0)
+    monkeypatch.setattr("roadflow.kernels.over_time.earliest_arrival._PLAIN_ROUNDS", request.param)
 
 
 @pytest.mark.usefixtures("_either_way_to_fill_a_layer")

@@ -7,12 +7,19 @@ from roadflow.kernels.graphs import heap
 from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices, Mask
 
 
-@compiled
-def distances_to(graph: Graph, length: Amounts, goal: Mask) -> tuple[Amounts, Indices]:
+def distances_to(
+    graph: Graph, length: Amounts, goal: Mask, least: Amounts | None = None
+) -> tuple[Amounts, Indices]:
     """Each vertex's distance to the nearest goal, and the dart to take (-1 for none).
 
     A dart of `UNLIMITED` length cannot be used, and that is the distance where there is no way.
+    A way that begins with a dart counts as no shorter than that dart's `least`.
     """
+    return _search(graph, length, goal, length if least is None else least)
+
+
+@compiled
+def _search(graph: Graph, length: Amounts, goal: Mask, least: Amounts) -> tuple[Amounts, Indices]:
     first, head, twin = graph
     distance = np.full(len(goal), UNLIMITED, np.int64)
     onward = np.full(len(goal), -1, np.int32)
@@ -31,7 +38,7 @@ def distances_to(graph: Graph, length: Amounts, goal: Mask) -> tuple[Amounts, In
         if so_far > distance[vertex]:
             continue
         for dart in range(first[vertex], first[vertex + 1]):
-            other, further = head[dart], so_far + length[twin[dart]]
+            other, further = head[dart], max(so_far + length[twin[dart]], least[twin[dart]])
             if further < distance[other]:
                 distance[other], onward[other] = further, twin[dart]
                 heap.push(keys, items, size, further, other)

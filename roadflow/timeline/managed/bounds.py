@@ -13,6 +13,7 @@ _CLOSE = 0.03  # a share of the time; a schedule this near its bound, or within 
 _FEW = 0.03  # a share of the trapped that may be due to rounding
 _SHY = 1 - 1e-9  # keeps the rounding of floats on the safe side
 _ROOM_PRECISION = 1e-6  # of the plan's count of those with no room, as a share of all
+_CITY = 100_000  # arcs, from which a static cut takes a tenth of a second
 _PRECISION = 1 / 400  # of the time, in the search for a bound
 
 
@@ -45,6 +46,10 @@ class Bounds:
         bounds = [minute for minute, most in self._proven if most < out]
         return max([self._for_all if schedule.is_complete else 0.0, *bounds])
 
+    def rules_out(self, minutes: float) -> bool:
+        """Whether it is plain that not everybody can be safe by then."""
+        return minutes < self._for_all
+
     def least_lost(self) -> float:
         """The vehicles, of those with a way out at the start, that no schedule gets out."""
         return float((1 - self._most) * self._problem.vehicles.sum())
@@ -59,22 +64,23 @@ class Bounds:
         if optimum.ever is not None and not self._saves_enough(schedule):
             cut = self._cuts.narrowed(optimum.ever, step, step // 32 + 1, schedule.share)
             self._most = min(self._most, self._cuts.capacity(cut))
-        self._note(optimum.sooner)
+        self._note(sooner := self._cuts.cleaned(optimum.sooner, step))
         if not self._is_quick(schedule, 0):
             latest = round(optimum.schedule.minutes * MINUTE)
-            self._search(schedule, optimum.sooner, latest, step)
+            self._search(schedule, sooner, latest, step)
 
     def _search(self, schedule: Achievement, cut: TimedCut, latest: int, step: int) -> None:
         """Bisect for the latest horizon at which a cut lets too few through."""
         cuts, out, longest = self._cuts, schedule.share * _SHY, step
         proven, precision = round(self.minutes(schedule) * MINUTE), int(latest * _PRECISION) + 4
-        at_first, is_narrowest = latest - proven, False
+        at_first, is_narrowest, is_city = latest - proven, False, len(self._problem.tail) > _CITY
         with progress("Bounding the time") as update:
             while latest - proven > precision:
                 update(np.log(at_first / (latest - proven)) / np.log(at_first / precision))
                 horizon = (proven + latest) // 2
                 longest = max(longest, abs(horizon - cut.horizon) // 2)
-                tried = cuts.narrowed(cuts.moved(cut, horizon), longest, precision // 4, out)
+                tried = cuts.moved(cut, horizon)
+                tried = cuts.narrowed(tried, longest, precision // 4, out, hurry=is_city)
                 most = self._note(tried)
                 proven, latest = (horizon, latest) if most < out else (proven, horizon)
                 # A cut that only counts every vehicle, or all the room, is no guide to another.

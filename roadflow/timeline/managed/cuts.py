@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadflow.kernels import Amounts, Floats
+from roadflow.kernels import UNLIMITED, Amounts, Floats
 from roadflow.kernels.flows import push_preflow
-from roadflow.kernels.graphs import by_dart, reaching
+from roadflow.kernels.graphs import by_dart, distances_to, reaching
 from roadflow.timeline.problem import TimedProblem
 
 MINUTE = 60_000_000  # times are whole microseconds
@@ -46,21 +46,43 @@ class TimedCuts:
         """The most that can be safe before the cut's horizon."""
         return float(self._on_arcs(cut.times, cut.times).sum() + self._at_vertices(*cut).sum())
 
+    def cleaned(self, cut: TimedCut, shortest: int) -> TimedCut:
+        """Without the arcs that are cut for under `shortest`, if that is better.
+
+        Each time is then the latest start in time for the horizon, held up by the other arcs.
+        """
+        problem, (graph, forward), (times, horizon) = self._problem, self._problem.linked, cut
+        delay = np.minimum(times[problem.head] - self._length, self._deadline) - times[problem.tail]
+        delay[delay < shortest] = 0
+        length = by_dart(graph, forward, self._length + delay, UNLIMITED)
+        least = by_dart(graph, forward, horizon - self._deadline + delay)
+        is_goal = self._is_sink & (times >= horizon)
+        before, _ = distances_to(graph, length, is_goal, least)
+        other = TimedCut(np.maximum(horizon - before, 0), horizon)
+        return min(cut, other, key=self.capacity)
+
     def moved(self, cut: TimedCut, horizon: int) -> TimedCut:
         """The best cut for another horizon in which each time stays or moves with it."""
         return self._shifted(cut, horizon - cut.horizon, horizon)
 
-    def narrowed(self, cut: TimedCut, longest: int, shortest: int, enough: float) -> TimedCut:
-        """Shift times by ever shorter lengths while that helps, or until below `enough`."""
+    def narrowed(
+        self, cut: TimedCut, longest: int, shortest: int, enough: float, *, hurry: bool = False
+    ) -> TimedCut:
+        """Shift times by ever shorter lengths while that helps, or until below `enough`.
+
+        In a `hurry`, every other length is tried, and only once.
+        """
         capacity, shift = self.capacity(cut), longest
         while shift >= shortest and capacity >= enough:
             before = capacity
             for change in (-shift, shift):
-                other = self._shifted(cut, change, cut.horizon)
+                other = self.cleaned(self._shifted(cut, change, cut.horizon), shift // 2 + 1)
                 if (less := self.capacity(other)) < capacity:
                     cut, capacity = other, less
-            if before - capacity <= _GAIN * (capacity - enough):
-                shift //= 2
+                if capacity < enough:
+                    return cut
+            if hurry or before - capacity <= _GAIN * (capacity - enough):
+                shift = max(shift // 4, shortest) if hurry and shift > shortest else shift // 2
         return cut
 
     def _shifted(self, cut: TimedCut, change: int, horizon: int) -> TimedCut:

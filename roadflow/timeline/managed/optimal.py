@@ -11,12 +11,8 @@ from roadflow.kernels.over_time import NEVER, LayerFiller, can_improve
 from roadflow.timeline.managed.cuts import FOREVER, TimedCut
 from roadflow.timeline.managed.grid import Grid
 from roadflow.timeline.managed.schedule import Schedule
-from roadflow.timeline.managed.size import make_room, most_explicit_cells
+from roadflow.timeline.managed.size import make_room
 from roadflow.timeline.managed.steady_routes import SteadyRoutes
-
-
-class TooCostlyError(Exception):
-    """A solve took more effort than it was allowed."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +34,7 @@ def earliest_arrivals(
 ) -> Optimum:
     """Add layers until all are safe that can be, or `enough` are."""
     problem, net = grid.problem, grid.net
-    filler = LayerFiller(net, most_explicit_cells(), routes and routes.tracks(net, grid.step))
+    filler = LayerFiller(net, routes and routes.tracks(net, grid.step), most_effort)
     flow, stock = np.zeros((0, len(net.lag)), np.int64), np.zeros((0, len(net.room)), np.int64)
     unready, enough, safe = problem.supply.copy(), enough or int(problem.supply.sum()), 0
     short = latest = np.zeros(len(net.room), np.int32), 0
@@ -56,8 +52,6 @@ def earliest_arrivals(
                 never = _final_cut(grid, flow, stock, top, unready)
             if safe >= enough or never is not None:
                 break
-            if filler.effort > most_effort:
-                raise TooCostlyError
             update(safe / enough)
     unsent = (stock[top] + unready) * (net.room == 0)
     flow.resize((top + 1, len(net.lag)), refcheck=False)

@@ -12,8 +12,6 @@ from roadflow.timeline.problem import TimedProblem
 _STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
 _LEAST_CELLS = 4096  # a layer costs this much in calls, however small the network
 _BYTES_A_CELL = 12  # 8 for an arc's flow; 8 for a vertex's stock, or later 16 for its cohort
-_BYTES_AN_EXPLICIT_CELL = 350
-_MOST_EXPLICIT_CELLS = 1_500_000  # one call solves them, and Ctrl-C waits for it
 _FEWEST_STEPS = 25
 _WORKABLE_SECONDS = 20
 _SPARE = 1.25  # for queues and detours that the estimate of the horizon does not see
@@ -36,13 +34,6 @@ def likely_minutes(problem: TimedProblem) -> float:
 def fits(problem: TimedProblem, minutes: float, step: float) -> bool:
     """Whether the layers up to a minute fit in the memory allowed."""
     return cells(problem, minutes, step) * _BYTES_A_CELL <= Limit.TIMELINE_BYTES.ceiling
-
-
-def most_explicit_cells() -> int:
-    """The cells that may be solved as a graph of their own, in a fifth of the memory allowed."""
-    return int(
-        min(Limit.TIMELINE_BYTES.ceiling / 5 / _BYTES_AN_EXPLICIT_CELL, _MOST_EXPLICIT_CELLS)
-    )
 
 
 def refuse_too_large(problem: TimedProblem, minutes: float, step: float, spare: float = 1) -> None:

@@ -3,12 +3,15 @@
 from collections import deque
 from collections.abc import Iterator
 
+import numpy as np
+
 from roadflow.errors import InputError
+from roadflow.kernels.over_time import TooCostlyError
 from roadflow.timeline.managed.bounds import Achievement, Bounds
 from roadflow.timeline.managed.clocks import by_busiest_arcs, by_steady_routes
 from roadflow.timeline.managed.grid import Grid
 from roadflow.timeline.managed.nearest import drive_to_nearest
-from roadflow.timeline.managed.optimal import Optimum, TooCostlyError, earliest_arrivals
+from roadflow.timeline.managed.optimal import Optimum, earliest_arrivals
 from roadflow.timeline.managed.schedule import Schedule
 from roadflow.timeline.managed.size import cells, fits
 from roadflow.timeline.managed.steady_routes import SteadyRoutes, steady_routes
@@ -16,15 +19,16 @@ from roadflow.timeline.problem import TimedProblem
 
 _DIVISIONS = (2, 4, 12, 60)  # of the step
 # What further tries may cost, in work and not in seconds, so that every machine gives one answer.
-_MOST_CELLS, _MOST_EFFORT = 4e7, 2e8
+_MOST_CELLS, _MOST_EFFORT = 1e7, 1e8
 _LITTLE_EFFORT = 1e7  # is spent even on a schedule that is close, to bring it within a step
 _GROWTH = 1.5  # of the effort, as a power of the number of layers
+_ROUNDED_STEPS = 10  # that finer steps might spare the queues, besides half of their time
 _MARGIN = 1.3  # on the likely effort, since a try that runs out is wasted
 
 
 def optimal(problem: TimedProblem, step: float, bounds: Bounds) -> Schedule:
     """The best schedule found. It is close to `bounds` unless the network is too large for that."""
-    queues = _without_queueing(problem, step)
+    queues = _without_queueing(problem, step, bounds)
     if queues is not None and bounds.is_close(queues, 0):
         return queues
     routes = steady_routes(problem) if queues is None else None
@@ -56,9 +60,9 @@ def nearest(problem: TimedProblem, step: float) -> Schedule:
 def _ever_finer_queues(problem: TimedProblem, step: float) -> Iterator[Schedule]:
     """Rounding matters only for those who are turned round, or nearly get through."""
     yield (schedule := drive_to_nearest(Grid(problem, step)))
-    tries = [step, *_finer_steps(schedule, step, _MOST_CELLS / 2)]
+    tries = [step, *_finer_steps(schedule, step, _MOST_CELLS * 2)]
     if not (problem.closures.table.empty or schedule.grid.is_exact or schedule.is_complete):
-        finest = min(_finer_steps(schedule, step, _MOST_CELLS / 8), default=step)
+        finest = min(_finer_steps(schedule, step, _MOST_CELLS / 2), default=step)
         if finest < step:
             yield (schedule := drive_to_nearest(_fitted(schedule, finest)))
             tries = [finer for finer in tries if finer < finest]
@@ -68,11 +72,12 @@ def _ever_finer_queues(problem: TimedProblem, step: float) -> Iterator[Schedule]
         yield (schedule := drive_to_nearest(_fitted(schedule, finer)))
 
 
-def _without_queueing(problem: TimedProblem, step: float) -> Schedule | None:
+def _without_queueing(problem: TimedProblem, step: float, bounds: Bounds) -> Schedule | None:
     """Everybody on their fastest route, if the roads take that. Nothing could do better."""
-    if problem.can_trap:
+    minutes = problem.unhindered.max(initial=0) + step / 30
+    if problem.can_trap or bounds.rules_out(minutes + step / 30):
         return None
-    schedule = drive_to_nearest(Grid(problem, step), problem.unhindered.max(initial=0) + step / 30)
+    schedule = drive_to_nearest(Grid(problem, step), minutes)
     return schedule if schedule.is_complete and not schedule.fills_an_arc else None
 
 
@@ -85,6 +90,8 @@ def _refined(last: Optimum, routes: SteadyRoutes | None, bounds: Bounds) -> Sche
         likely = last.effort * (last.schedule.grid.step / finer) ** _GROWTH
         if bounds.is_close(best, 0) or _MARGIN * likely > left:
             break
+        if finer == step and likely > _LITTLE_EFFORT and not _may_gain_a_step(best):
+            continue
         try:
             last = earliest_arrivals(_fitted(last.schedule, finer), routes, most_effort=left)
         except TooCostlyError:
@@ -96,12 +103,24 @@ def _refined(last: Optimum, routes: SteadyRoutes | None, bounds: Bounds) -> Sche
     return best
 
 
+def _may_gain_a_step(schedule: Schedule) -> bool:
+    """Whether anybody is trapped, or the mean rounding is as long as the last layer is full."""
+    grid, arrivals = schedule.grid, np.diff(schedule.arrived)
+    if not schedule.is_complete or len(arrivals) < 2:
+        return True
+    rounding = grid.rounding @ schedule.traffic / grid.problem.vehicles.sum()
+    return bool(rounding * arrivals[-2] >= grid.step * arrivals[-1])
+
+
 def _grid_that_beats(best: Schedule, step: float) -> Grid | None:
     """If the queues do better than `best`, the coarsest grid on which they end as well as that."""
     problem = best.grid.problem
     if not problem.can_trap:
         queues = drive_to_nearest(Grid(problem, step), best.minutes)
         return queues.grid if queues.merit > best.merit else None
+    far_behind = 2 * best.minutes + _ROUNDED_STEPS * step / 60
+    if best.is_complete and drive_to_nearest(Grid(problem, step), far_behind).share < 1:
+        return None
     try:
         tries = [(queues.merit, queues.grid) for queues in _ever_finer_queues(problem, step)]
     except InputError:  # they drag on for longer than fits in memory

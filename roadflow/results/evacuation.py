@@ -223,9 +223,9 @@ class Evacuation(Result):
         ``expected_minutes_saved`` is what each saves simulated drivers with typical departures,
         or NaN for a city. `Timeline.remedies` searches for what helps drivers most.
         """
-        trips = self._expected.trips if self._expected else None
-        self._decisions["remedies"] = remedies(self._steady, top, trips)
-        return self._decisions["remedies"]
+        table = remedies(self._steady, top, lambda: run.trips if (run := self._expected) else None)
+        self._decisions["remedies"] = table
+        return table
 
     def verify(self) -> bool:
         """Prove from the tables that the rates are feasible and fair, or raise `RoadflowError`."""

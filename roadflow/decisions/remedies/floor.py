@@ -1,6 +1,6 @@
 """What would lower the floor most, each figure from solving the edited roads again."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -14,8 +14,8 @@ from roadflow.decisions.remedies import wording
 from roadflow.decisions.remedies.floor_search import SAME_MINUTES, RemedySearch
 from roadflow.decisions.remedies.measures import Bundle
 from roadflow.decisions.remedies.trials import Trials
-from roadflow.kernels import Array, Floats
-from roadflow.kernels.graphs import loads
+from roadflow.kernels import UNLIMITED, Array, Floats
+from roadflow.kernels.graphs import distances_to, loads
 from roadflow.planar.solvers import augment, maximum_flow
 from roadflow.roads import RatedRoads, RoadNetwork, roads_of, tables
 from roadflow.steady import (
@@ -42,12 +42,12 @@ class _Row(NamedTuple):
 
 
 def remedies(
-    steady: SteadySolution, top: int | None, trips: Trips | None = None
+    steady: SteadySolution, top: int | None, drive: Callable[[], Trips | None] | None = None
 ) -> gpd.GeoDataFrame:
     """Up to `top` measures or sets of them by ``minutes_saved``, then contraflow everywhere.
 
-    ``net.reverse(row.reverse).override(row.override)`` applies a row. Each is tried on `trips`
-    too, unless that would take minutes.
+    ``net.reverse(row.reverse).override(row.override)`` applies a row. Each is tried on the trips
+    that `drive` gives too, unless that would take minutes.
     """
     check_top(top)
     search = RemedySearch(steady.setting)
@@ -56,8 +56,17 @@ def remedies(
     rows += [_everywhere(search)] if search.base.cut is not None else []
     types = {"minutes_saved": float, "min_minutes": float}
     table = pd.DataFrame(rows, columns=_Row._fields).astype(types)
-    columns = table.iloc[:, :-1].assign(expected_minutes_saved=_on_drivers(search, rows, trips))
+    is_quick = _least_moves(steady) * len(rows) <= _MOST_WORK
+    expected = _on_drivers(search, rows, drive() if drive and is_quick else None)
+    columns = table.iloc[:, :-1].assign(expected_minutes_saved=expected)
     return tables.frame(search.measures.layout, columns, table["geometry"])
+
+
+def _least_moves(steady: SteadySolution) -> float:
+    """With everybody on the way of fewest streets."""
+    graph, capacity, _, _, demand = steady.volumes.network
+    streets, _ = distances_to(graph, np.where(capacity > 0, 1, UNLIMITED), demand > 0)
+    return float(steady.moving @ (streets * (streets < UNLIMITED)))
 
 
 def _on_drivers(search: RemedySearch, rows: list[_Row], trips: Trips | None) -> Floats:

@@ -32,7 +32,7 @@ class RemedySearch:
 
     def __init__(self, setting: Setting) -> None:
         self.setting, self.measures = setting, Measures(setting.roads)
-        self.floors, self._capacities = Floors(setting), _capacities(setting.roads.whole)
+        self.floors = Floors(setting)
         self.base = self.floors.base
         self._trials: dict[Bundle, Trial] = {frozenset(): self.base}
         self._gains: dict[Measure, tuple[Array, Floats]] = {}
@@ -121,8 +121,13 @@ class RemedySearch:
     def _gain(self, measure: Measure, points: Array) -> float:
         """What a measure on its own adds to the capacity of `points`, each so many times."""
         if measure not in self._gains:
-            gain = _capacities(self._roads(frozenset([measure]))) - self._capacities
-            self._gains[measure] = np.flatnonzero(gain), gain[gain != 0]
+            old, new = self.setting.roads.whole.rating, self._roads(frozenset([measure])).rating
+            nodes = np.flatnonzero(new.limit != old.limit)
+            darts = np.flatnonzero(new.capacity != old.capacity)
+            gain = np.r_[
+                new.limit[nodes] - old.limit[nodes], new.capacity[darts] - old.capacity[darts]
+            ]
+            self._gains[measure] = np.r_[nodes, len(old.limit) + darts], gain.astype(float)
         changed, gain = self._gains[measure]
         return float(gain @ points[changed])
 

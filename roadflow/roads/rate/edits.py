@@ -38,10 +38,11 @@ class Selection(NamedTuple):
 
     def all_darts(self, layout: StreetLayout) -> Array:
         """Every direction that is meant, with all its pieces."""
+        darts = np.r_[self.darts, self.streets, layout.graph.twin[self.streets]].astype(np.int64)
+        if layout.whole is layout:
+            return np.unique(darts)
         meant = np.zeros(len(layout.whole.arc), np.bool_)
-        meant[layout.parent[np.r_[self.darts, self.streets, layout.graph.twin[self.streets]]]] = (
-            True
-        )
+        meant[layout.parent[darts]] = True
         return np.flatnonzero(meant[layout.parent])
 
 
@@ -72,7 +73,7 @@ class Edit:
             links.lendable[darts] = np.where(was_lent, 0, self.capacity)
             junctions.limit[self.where.nodes] = min(self.capacity, UNLIMITED)
             junctions.source[self.where.nodes] = GIVEN
-        if (wider := links.capacity > rating.capacity).any():
+        if len(wider := np.flatnonzero(links.capacity > rating.capacity)):
             ends = np.unique(np.r_[layout.tail[wider], layout.graph.head[wider]])
             ends = ends[(junctions.source[ends] != GIVEN) & (junctions.limit[ends] > 0)]
             again = modelled_limits(layout, model, links, junctions.control, ends)

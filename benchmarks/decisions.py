@@ -175,6 +175,8 @@ def scenarios():
             table = rf.compare(net, cases, **options).table
         pd.testing.assert_frame_equal(table, serial)
 
+    with ThreadPoolExecutor(1) as executor:
+        rf.compare(net, cases[:8], executor=executor)  # loads the compiled code
     with timed("200 Paradise scenarios, serially") as seconds, ThreadPoolExecutor(1) as executor:
         serial = rf.compare(net, cases, executor=executor).table
     assert len(serial) == 200 and serial["error"].isna().all()

@@ -1,6 +1,7 @@
 """Remedies that are measured on simulated drivers, against hand figures and the public edits."""
 
 from dataclasses import replace
+from importlib import import_module
 
 import geopandas as gpd
 import pytest
@@ -60,6 +61,14 @@ def test_those_who_would_be_trapped_count_before_minutes():
     table = checked(one_street({2: 1000}), given, closures={"Low Road": 30})
     assert table["vehicles_freed"].is_monotonic_decreasing
     assert table["vehicles_freed"].iloc[-1] == pytest.approx(250, abs=6)
+
+
+def test_drivers_are_not_simulated_for_remedies_that_are_too_costly_to_try(monkeypatch):
+    monkeypatch.setattr(import_module("roadflow.decisions.remedies.floor"), "_MOST_WORK", 100)
+    monkeypatch.setattr("roadflow.results.evacuation.drive", pytest.fail)
+    plan = rf.evacuate(one_street({2: 1000}), vehicles={1: 300}, exits=[3])
+    table = plan.remedies()
+    assert len(table) and table["expected_minutes_saved"].isna().all()
 
 
 def test_what_lowers_only_the_floor_is_not_offered():

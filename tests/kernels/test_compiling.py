@@ -84,3 +84,27 @@ def test_kernels_run_where_nothing_can_be_written(package):
     (blocked := package / "__pycache__").touch()
     nowhere = {"HOME": str(blocked), "XDG_CACHE_HOME": str(blocked)}
     assert answer_and_cache_hits(package, **nowhere) == ["1", "0"]
+
+
+FROM_THE_END = """
+import numpy as np
+from roadflow.kernels.compiling import compiled
+
+@compiled
+def ends(table, at):
+    return table[0][-1], table[0, at]
+
+print(*ends(np.array([[4, 5, 6]]), 1))
+try:
+    ends(np.array([[4, 5, 6]]), -1)
+except IndexError:
+    print("refused")
+"""
+
+
+def test_only_a_literal_index_counts_from_the_end(package):
+    (package / "ends.py").write_text(FROM_THE_END)
+    command = [sys.executable, "-B", "-c", "import roadflow.kernels.ends"]
+    checked = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
+    said = subprocess.check_output(command, env=checked, cwd=package.parents[1], text=True)
+    assert said.split() == ["6", "5", "refused"]

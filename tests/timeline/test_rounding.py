@@ -2,10 +2,15 @@
 
 import re
 
+import numpy as np
 import pytest
 
 import roadflow as rf
+from roadflow.kernels.over_time import LayerFiller, TooCostlyError
+from roadflow.timeline import pose
 from roadflow.timeline.managed import solving
+from roadflow.timeline.managed.cuts import MINUTE, TimedCut, TimedCuts
+from roadflow.timeline.managed.grid import Grid
 from tests.timeline.cases import plan, road, seeded
 
 
@@ -68,6 +73,25 @@ def test_a_try_that_runs_out_of_effort_is_dropped_and_the_gap_is_stated(monkeypa
     assert "what is proven is the last arrival at 1 h 06 min or later" in timeline.summary()
     assert re.search("Proven floor +1 h 06 min", timeline.summary())
     assert timeline.verify()
+
+
+def test_effort_is_checked_within_a_layer():
+    problem = pose(forks(3)._steady, "instant")
+    net = Grid(problem, 600).net
+    flow, stock = np.zeros((1, len(net.lag)), np.int64), problem.supply[None].copy()
+    with pytest.raises(TooCostlyError):
+        LayerFiller(net, None, most_effort=1).fill(flow, stock, 0)
+
+
+def test_a_cut_is_cleaned_of_what_rounding_left_open():
+    problem = pose(
+        plan([road(1, 2, 600, 2), road(2, 3, 6000, 1)], {1: 600}, exits=[3])._steady, "instant"
+    )
+    cuts = TimedCuts(problem)
+    ragged = TimedCut(np.array([0, 29 * MINUTE - 10**7, 30 * MINUTE, 30 * MINUTE]), 30 * MINUTE)
+    # The first road is open for 27 minutes, at 10 vehicles a minute, less those 10 seconds.
+    assert 600 * cuts.capacity(ragged) == pytest.approx(270 + (6000 - 600) / 360)
+    assert 600 * cuts.capacity(cuts.cleaned(ragged, MINUTE)) == pytest.approx(270)
 
 
 def test_when_rounding_may_be_what_traps_everybody_that_is_stated(monkeypatch):

@@ -11,11 +11,16 @@ _SMOOTHING = 0.3  # the weight of the latest look in the wait that drivers expec
 
 @inlined
 def join_queue(links: Links, at: int, full: int) -> None:
-    """Note that a link is held up by a `full` one, whose queue it now prolongs."""
+    """Note that a link is held up by a `full` one, whose queue it now prolongs.
+
+    The shortest way to the head counts, or drivers who change route would add loop after loop.
+    """
     link, onto = links[at], links[full]
-    link["held_by"], link["cause"], link["ahead"] = full, full, 0
+    cause, ahead = full, 0.0
     if onto["room"] > 0:
-        link["cause"], link["ahead"] = onto["cause"], onto["ahead"] + onto["metres"]
+        cause, ahead = onto["cause"], onto["ahead"] + onto["metres"]
+    link["ahead"] = min(ahead, link["ahead"]) if link["cause"] == cause else ahead
+    link["held_by"], link["cause"] = full, cause
 
 
 @inlined

@@ -58,7 +58,7 @@ class TimedCuts:
         least = by_dart(graph, forward, horizon - self._deadline + delay)
         is_goal = self._is_sink & (times >= horizon)
         before, _ = distances_to(graph, length, is_goal, least)
-        other = TimedCut(np.maximum(horizon - before, 0), horizon)
+        other = TimedCut(np.maximum(horizon - before, 0) * (times > 0), horizon)
         return min(cut, other, key=self.capacity)
 
     def moved(self, cut: TimedCut, horizon: int) -> TimedCut:

@@ -1,7 +1,9 @@
+import networkx as nx
 import numpy as np
 import pytest
 
 import roadflow as rf
+from roadflow.results.timeline import run_of
 from tests.timeline.cases import seeded
 
 
@@ -67,3 +69,18 @@ def test_in_paradise_nobody_is_lost_or_beats_the_bound(shared):
     folder = shared / "data/paradise"
     plan = rf.evacuate(folder / "roads_2018.graphml", folder / "zone.geojson", vehicles=23_635)
     check(plan, plan.over_time(routing="drivers"))
+
+
+def test_a_queue_does_not_grow_by_the_loops_of_drivers_who_change_route(shared):
+    folder = shared / "data/paradise"
+    plan = rf.evacuate(folder / "roads_2018.graphml", folder / "zone.geojson", vehicles=23_635)
+    trips = run_of(plan.over_time(routing="drivers")).trips
+    links, queues, seen = trips.traffic.links, trips.traffic.queues, np.concatenate(trips.sightings)
+    upstream = nx.MultiDiGraph()
+    upstream.add_weighted_edges_from(links[links["tail"] >= 0][["head", "tail", "metres"]].tolist())
+    for cause in np.argsort(-queues["seconds"])[:5]:
+        head = cause - len(links) if cause >= len(links) else links["head"][cause]
+        away = nx.single_source_dijkstra_path_length(upstream, head)
+        standing = seen[(seen["cause"] == cause) & (seen["metres"] > 0)]
+        furthest = max(away[links["head"][each["link"]]] + each["metres"] for each in standing)
+        assert queues["metres"][cause] == pytest.approx(furthest, rel=0.1)

@@ -44,9 +44,9 @@ def search_horizon(net, plan):
     return enough, solves, everybody / PARTS
 
 
-def managed(name, plan, step):
+def managed(name, plan, step, closures=None):
     """Print the best schedule's time and bound, and give the seconds that both took."""
-    ours, seconds = timed(plan.over_time, step=step)
+    ours, seconds = timed(plan.over_time, step=step, closures=closures)
     minutes, bound = ours.clearance_minutes, ours.lower_bound_minutes
     print(f"{name}, {step} s: {minutes:g} min, bound {bound:.1f}, {seconds:.1f} s")
     return seconds
@@ -62,8 +62,17 @@ def paradise():
 
 
 def porto():
-    plan = rf.evacuate(DATA / "osm/porto.osm.pbf", vehicles=300_000)
-    managed("Porto", plan, PORTO_STEP)
+    """Also with the two busiest exits closing, and with six shelters that fill."""
+    net = rf.load(DATA / "osm/porto.osm.pbf")
+    plan = rf.evacuate(net, vehicles=300_000)
+    plain = managed("Porto", plan, PORTO_STEP)
+    busiest = plan.exits["vehicles"].nlargest(2).index
+    closures = dict(zip(busiest, (100, 170), strict=True))
+    closed = managed("  closures", rf.evacuate(net, vehicles=300_000), PORTO_STEP, closures)
+    places = net.nodes.loc[plan.origins.index].nlargest(400, "capacity").sample(6, random_state=1)
+    given = {"shelters": dict.fromkeys(places.index, 15_000), "exits": list(plan.exits.index)}
+    full = managed("  shelters", rf.evacuate(net, vehicles=300_000, **given), PORTO_STEP)
+    print(f"  {closed / plain:.1f} and {full / plain:.1f} times as long")
     queues, seconds = timed(plan.over_time, routing="nearest", step=PORTO_STEP)
     print(f"  nearest: {queues.clearance_minutes:g} min, {seconds:.1f} s")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

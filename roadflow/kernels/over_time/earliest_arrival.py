@@ -4,8 +4,6 @@ A round grows a tree backwards from the sinks and sends all that it can carry. I
 not fill a layer, each searches further and then draws on all the ways that it found.
 """
 
-import math
-
 import numpy as np
 
 from roadflow.kernels.compiling import compiled
@@ -28,11 +26,11 @@ class TooCostlyError(Exception):
 class LayerFiller:
     """Fills one layer after another, and keeps what it learns from each for the next."""
 
-    def __init__(self, net: Expansion, tracks: Tracks | None, most_effort: float = math.inf):
+    def __init__(self, net: Expansion, tracks: Tracks | None, most_effort: float) -> None:
         size, arcs = len(net.room), len(net.lag)
         self._net, self._tracks, self._most_effort = net, tracks, most_effort
         self.effort = 0  # the branches grown so far, or other work that takes as long
-        self._wide = max(int(np.median(net.capacity) // 4), 1) if arcs else 1
+        self._wide = max(int(np.median(net.capacity)) // 4, 1) if arcs else 1
         self._limited = net.sinks[net.room[net.sinks] < UNLIMITED]
         self._dead = np.full(size, -1, np.int32)  # no supply will ever reach cells up to this layer
         self._used = np.full(arcs, -1, np.int32)  # there is no flow after this layer

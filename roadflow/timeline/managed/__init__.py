@@ -5,10 +5,10 @@
    part and meet again, the quicker waits for the difference and not for a whole step.
 2. `optimal` builds an earliest-arrival flow a step at a time, on arrays, without the expanded
    graph. With limited shelters only the end is optimal, since room may be kept for later vehicles.
-3. `bounds` starts from the schedule's own cut in continuous time (`cuts`), narrows it with static
-   minimum cuts, and bisects for the latest minute by which too few get through. If all get out,
-   the bound is also never below the last vehicle's time on empty roads, or the floor for those not
-   yet ready.
+3. `bounds` starts from the schedule's own cut in continuous time (`cuts`), cleans it of rounding,
+   narrows it with static minimum cuts, and bisects for the latest minute by which too few get
+   through. If all get out, the bound is also never below the last vehicle's time on empty roads,
+   or the floor for those not yet ready.
 4. `solving` accepts a schedule within 3% or a step of its bound, if rounding accounts for at most
    3% of the trapped. Else it solves again with clocks fitted to the busiest roads, then at finer
    steps, up to a fixed amount of work that is the same on every machine.

@@ -7,13 +7,13 @@ import numpy as np
 from roadflow.common import progress
 from roadflow.timeline.managed.cuts import MINUTE, TimedCut, TimedCuts
 from roadflow.timeline.managed.optimal import Optimum
+from roadflow.timeline.managed.size import CITY
 from roadflow.timeline.problem import TimedProblem
 
 _CLOSE = 0.03  # a share of the time; a schedule this near its bound, or within a step, will do
 _FEW = 0.03  # a share of the trapped that may be due to rounding
 _SHY = 1 - 1e-9  # keeps the rounding of floats on the safe side
 _ROOM_PRECISION = 1e-6  # of the plan's count of those with no room, as a share of all
-_CITY = 100_000  # arcs, from which a static cut takes a tenth of a second
 _PRECISION = 1 / 400  # of the time, in the search for a bound
 
 
@@ -73,7 +73,7 @@ class Bounds:
         """Bisect for the latest horizon at which a cut lets too few through."""
         cuts, out, longest = self._cuts, schedule.share * _SHY, step
         proven, precision = round(self.minutes(schedule) * MINUTE), int(latest * _PRECISION) + 4
-        at_first, is_narrowest, is_city = latest - proven, False, len(self._problem.tail) > _CITY
+        at_first, is_narrowest, is_city = latest - proven, False, len(self._problem.tail) > CITY
         with progress("Bounding the time") as update:
             while latest - proven > precision:
                 update(np.log(at_first / (latest - proven)) / np.log(at_first / precision))

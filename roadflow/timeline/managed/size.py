@@ -9,6 +9,7 @@ from roadflow.errors import InputError
 from roadflow.kernels import Amounts
 from roadflow.timeline.problem import TimedProblem
 
+CITY = 100_000  # arcs, from which a static cut or a search takes a tenth of a second
 _STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
 _LEAST_CELLS = 4096  # a layer costs this much in calls, however small the network
 _BYTES_A_CELL = 12  # 8 for an arc's flow; 8 for a vertex's stock, or later 16 for its cohort

@@ -13,17 +13,17 @@ from roadflow.timeline.managed.grid import Grid
 from roadflow.timeline.managed.nearest import drive_to_nearest
 from roadflow.timeline.managed.optimal import Optimum, earliest_arrivals
 from roadflow.timeline.managed.schedule import Schedule
-from roadflow.timeline.managed.size import cells, fits
+from roadflow.timeline.managed.size import CITY, cells, fits
 from roadflow.timeline.managed.steady_routes import SteadyRoutes, steady_routes
 from roadflow.timeline.problem import TimedProblem
 
 _DIVISIONS = (2, 4, 12, 60)  # of the step
 # What further tries may cost, in work and not in seconds, so that every machine gives one answer.
-_MOST_CELLS, _MOST_EFFORT = 1e7, 1e8
+_MOST_CELLS, _MOST_EFFORT = 4e7, 1e8
 _LITTLE_EFFORT = 1e7  # is spent even on a schedule that is close, to bring it within a step
 _GROWTH = 1.5  # of the effort, as a power of the number of layers
 _ROUNDED_STEPS = 10  # that finer steps might spare the queues, besides half of their time
-_MARGIN = 1.3  # on the likely effort, since a try that runs out is wasted
+_MARGIN = 1.3  # on the likely effort, as a try that runs out is wasted; more in a city
 
 
 def optimal(problem: TimedProblem, step: float, bounds: Bounds) -> Schedule:
@@ -60,9 +60,9 @@ def nearest(problem: TimedProblem, step: float) -> Schedule:
 def _ever_finer_queues(problem: TimedProblem, step: float) -> Iterator[Schedule]:
     """Rounding matters only for those who are turned round, or nearly get through."""
     yield (schedule := drive_to_nearest(Grid(problem, step)))
-    tries = [step, *_finer_steps(schedule, step, _MOST_CELLS * 2)]
+    tries = [step, *_finer_steps(schedule, step, _MOST_CELLS / 2)]
     if not (problem.closures.table.empty or schedule.grid.is_exact or schedule.is_complete):
-        finest = min(_finer_steps(schedule, step, _MOST_CELLS / 2), default=step)
+        finest = min(_finer_steps(schedule, step, _MOST_CELLS / 8), default=step)
         if finest < step:
             yield (schedule := drive_to_nearest(_fitted(schedule, finest)))
             tries = [finer for finer in tries if finer < finest]
@@ -84,11 +84,12 @@ def _without_queueing(problem: TimedProblem, step: float, bounds: Bounds) -> Sch
 def _refined(last: Optimum, routes: SteadyRoutes | None, bounds: Bounds) -> Schedule:
     """Solve again with clocks that suit the traffic, at the same step and then at finer ones."""
     best, step, spent = last.schedule, last.schedule.grid.step, 0
+    margin = _MARGIN * max(len(best.grid.problem.tail) / CITY, 1)
     bounds.tighten(best, last)
     for finer in (step, *_finer_steps(best, step, _MOST_CELLS)):
         left = (_LITTLE_EFFORT if bounds.is_close(best) else _MOST_EFFORT) - spent
         likely = last.effort * (last.schedule.grid.step / finer) ** _GROWTH
-        if bounds.is_close(best, 0) or _MARGIN * likely > left:
+        if bounds.is_close(best, 0) or margin * likely > left:
             break
         if finer == step and likely > _LITTLE_EFFORT and not _may_gain_a_step(best):
             continue
@@ -119,9 +120,9 @@ def _grid_that_beats(best: Schedule, step: float) -> Grid | None:
         queues = drive_to_nearest(Grid(problem, step), best.minutes)
         return queues.grid if queues.merit > best.merit else None
     far_behind = 2 * best.minutes + _ROUNDED_STEPS * step / 60
-    if best.is_complete and drive_to_nearest(Grid(problem, step), far_behind).share < 1:
-        return None
     try:
+        if best.is_complete and drive_to_nearest(Grid(problem, step), far_behind).share < 1:
+            return None
         tries = [(queues.merit, queues.grid) for queues in _ever_finer_queues(problem, step)]
     except InputError:  # they drag on for longer than fits in memory
         return None

@@ -73,6 +73,7 @@ class Bounds:
         """Bisect for the latest horizon at which a cut lets too few through."""
         cuts, out, longest = self._cuts, schedule.share * _SHY, step
         proven, precision = round(self.minutes(schedule) * MINUTE), int(latest * _PRECISION) + 4
+        achieved = latest
         at_first, is_narrowest, is_city = latest - proven, False, len(self._problem.tail) > CITY
         with progress("Bounding the time") as update:
             while latest - proven > precision:
@@ -83,6 +84,8 @@ class Bounds:
                 tried = cuts.narrowed(tried, longest, precision // 4, out, hurry=is_city)
                 most = self._note(tried)
                 proven, latest = (horizon, latest) if most < out else (proven, horizon)
+                if most < out and latest - proven <= precision:  # it failed on a worse cut
+                    latest = min(proven + 4 * precision, achieved)
                 # A cut that only counts every vehicle, or all the room, is no guide to another.
                 if min(abs(most - 1), abs(most - schedule.share)) > 1 - _SHY:
                     is_narrowest = is_narrowest or most >= out

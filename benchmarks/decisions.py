@@ -100,7 +100,9 @@ class Peer:
 
 
 def roads():
+    """The peer has no homes along streets, so both get them at junctions."""
     net, plan = paradise()
+    plan = rf.evacuate(net, GIVEN["zone"], vehicles=plan.origins["vehicles"].to_dict())
     nodes, edges, peer = net.nodes, net.edges, Peer(net, plan)
     places, streets = [*nodes.index, *edges.index], {}
     for at, (edge, line) in enumerate(edges.geometry.items(), len(nodes)):

@@ -78,9 +78,9 @@ class Measures:
         return np.asarray(darts[self.roads.rating.capacity[darts] > 0])
 
     def lanes(self, measures: Iterable[Measure]) -> Array:
-        """The darts that gain a lane."""
+        """The darts that gain a lane, in an order that is the same in every run."""
         darts = [self.darts(measure) for measure in measures if measure.kind == "lane"]
-        return np.concatenate([np.empty(0, np.int64), *darts])
+        return np.sort(np.concatenate([np.empty(0, np.int64), *darts]))
 
     def applied(self, measures: Iterable[Measure], lanes: Array) -> RatedRoads:
         """The roads after the contraflow and the officers of `measures`, and with added `lanes`."""

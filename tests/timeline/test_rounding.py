@@ -80,7 +80,7 @@ def test_effort_is_checked_within_a_layer():
     net = Grid(problem, 600).net
     flow, stock = np.zeros((1, len(net.lag)), np.int64), problem.supply[None].copy()
     with pytest.raises(TooCostlyError):
-        LayerFiller(net, None, most_effort=1).fill(flow, stock, 0)
+        LayerFiller(net, None, most_effort=1).fill(flow, stock, 0, lambda: 0)
 
 
 def test_a_cut_is_cleaned_of_what_rounding_left_open():

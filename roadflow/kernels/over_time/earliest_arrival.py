@@ -2,13 +2,19 @@
 
 A round grows a tree backwards from the sinks and sends all that it can carry. If a few rounds do
 not fill a layer, each searches further and then draws on all the ways that it found.
+
+In a large network the last slivers of a layer take most of the rounds. They are left for a later
+layer if a cut proves them to be slivers, and that there will be such a layer.
 """
+
+import itertools
+from collections.abc import Callable
 
 import numpy as np
 
-from roadflow.kernels.compiling import compiled
 from roadflow.kernels.over_time.drawing import REQUEST, draw
-from roadflow.kernels.over_time.expansion import NEVER, Expansion, capacity_in
+from roadflow.kernels.over_time.expansion import Expansion
+from roadflow.kernels.over_time.prospects import spare_across
 from roadflow.kernels.over_time.tracks import Tracks, send_along
 from roadflow.kernels.over_time.trees import grow, search_for, send
 from roadflow.kernels.types import UNLIMITED, Indices, Table
@@ -17,6 +23,7 @@ _THINNER = 3
 _MOST_SWEEPS, _WORTH_A_SWEEP = 8, 0.01
 _PLAIN_ROUNDS, _SURPLUS = 3, 8
 _STEPS_A_BRANCH = 3  # of drawing, that take as long
+_PATIENCE = 500_000  # effort in one layer, until which no sliver is left
 
 
 class TooCostlyError(Exception):
@@ -33,22 +40,47 @@ class LayerFiller:
         self._wide = max(int(np.median(net.capacity)) // 4, 1) if arcs else 1
         self._limited = net.sinks[net.room[net.sinks] < UNLIMITED]
         self._dead = np.full(size, -1, np.int32)  # no supply will ever reach cells up to this layer
+        self._left = 0.0  # the slivers that might reach the dead cells after all
         self._used = np.full(arcs, -1, np.int32)  # there is no flow after this layer
         self._make_space(size + arcs)
 
-    def fill(self, flow: Table, stock: Table, top: int) -> Indices:
-        """Make the flow maximum up to layer `top`, and give the labels, which are a least cut.
+    def fill(self, flow: Table, stock: Table, top: int, sliver: Callable[[], float]) -> Indices:
+        """Make the flow maximum up to layer `top`, but for a `sliver`. Give the cut that proves it.
 
         Thin arcs are left until the wide are full, or much supply would trickle through one of
         them in each round. After two failures, one search of all shows if any is worth trying.
         """
-        layers = flow, stock, top, self._used
-        least, failures, rounds = self._wide, 0, 0
+        least, failures, patience = self._wide, 0, self.effort + _PATIENCE
         self._follow_tracks(flow, stock, top)
+        for rounds in itertools.count():
+            width = least if failures < 2 else 1
+            passed_over = self._round(flow, stock, top, width, is_plain=rounds < _PLAIN_ROUNDS)
+            if passed_over is None:
+                failures = 0
+                continue
+            cut, left = self._search.label, 0.0
+            if passed_over == 0 and not self._left:
+                break
+            least, failures = max(min(least // _THINNER, passed_over), 1), failures + 1
+            if passed_over == 0 or self.effort > patience:
+                left, allowed = spare_across(self._net, flow, stock, top, cut), sliver()
+                if left <= allowed:
+                    break
+                if self._left and (passed_over == 0 or left <= self._left + allowed / 2):
+                    self._revive()  # as the slivers of earlier layers are what is too much
+                    least, failures = self._wide, 0
+        if not self._holds_full_sink(cut, stock[top]):
+            self._dead[:], self._left = cut, left
+        return cut.copy()
+
+    def _round(
+        self, flow: Table, stock: Table, top: int, width: int, *, is_plain: bool
+    ) -> int | None:
+        """Search and send. If no supply is found, give the widest arc that was passed over."""
+        layers, surplus = (flow, stock, top, self._used), 1 if is_plain else _SURPLUS
         while self.effort <= self._most_effort:
-            search, is_plain, rounds = self._search, rounds < _PLAIN_ROUNDS, rounds + 1
+            search = self._search
             search.label[:], search.newest[:] = self._dead, -1
-            width, surplus = least if failures < 2 else 1, 1 if is_plain else _SURPLUS
             count, found, passed_over = grow(self._net, *layers, search, width, surplus)
             self.effort += count
             if found:
@@ -56,18 +88,16 @@ class LayerFiller:
                 if not is_plain:
                     steps = draw(self._net, *layers, search.spans, search.newest, self._requests)
                     self.effort += steps // _STEPS_A_BRANCH
-                failures = 0
                 if self._holds_full_sink(self._dead, stock[top]):
-                    self._dead[:] = -1
-            elif passed_over < 0:
-                self._make_space(2 * len(search.tree))
-            elif passed_over > 0:
-                least, failures = max(min(least // _THINNER, passed_over), 1), failures + 1
-            else:
-                if not self._holds_full_sink(search.label, stock[top]):
-                    self._dead[:] = search.label
-                return search.label.copy()
+                    self._revive()
+                return None
+            if passed_over >= 0:
+                return passed_over
+            self._make_space(2 * len(search.tree))
         raise TooCostlyError
+
+    def _revive(self) -> None:
+        self._dead[:], self._left = -1, 0.0
 
     def _make_space(self, branches: int) -> None:
         self._search = search_for(len(self._dead), branches)
@@ -82,7 +112,7 @@ class LayerFiller:
             if sent > first * _WORTH_A_SWEEP:
                 sent = send_along(self._net, self._tracks, flow, stock, top, self._used)
         if self._holds_full_sink(self._dead, stock[top]):
-            self._dead[:] = -1
+            self._revive()
 
     def _holds_full_sink(self, label: Indices, stock: Table) -> bool:
         """A later arrival at a full sink can free an earlier one, which revives its past."""
@@ -90,51 +120,3 @@ class LayerFiller:
         return len(sinks) > 0 and bool(
             (label[sinks][stock[sinks] == self._net.room[sinks]] >= 0).any()
         )
-
-
-@compiled
-def can_improve(
-    net: Expansion, flow: Table, stock: Table, top: int, label: Indices, queue: Indices
-) -> bool:
-    """Whether more layers could bring more to a sink.
-
-    `label` comes in as the layer from which each vertex has supply, or `NEVER`, and is lowered to
-    the earliest cell that the supply can reach. `queue` is space for a vertex each.
-    """
-    first, other, arcs, lag, last, room = net.first, net.other, net.arc, net.lag, net.last, net.room
-    size = len(label)
-    queued = np.empty(size, np.bool_)
-    start = end = 0
-    for vertex in range(size):
-        queued[vertex] = label[vertex] < NEVER
-        if queued[vertex]:
-            queue[end] = vertex
-            end += 1
-    while start < end:
-        vertex = queue[start % size]
-        start += 1
-        queued[vertex] = False
-        if stock[top, vertex] < room[vertex]:
-            return True
-        layer = label[vertex]
-        while layer > 0 and stock[min(layer - 1, top), vertex] > 0:
-            layer = min(layer - 1, top)
-        label[vertex] = layer
-        for dart in range(first[vertex], first[vertex + 1]):
-            arc, far = arcs[dart], other[dart]
-            if arc >= 0:
-                when, stop = layer, min(label[far] - lag[arc], last[arc] + 1)
-                while when < min(stop, top + 1) and flow[when, arc] == capacity_in(net, arc, when):
-                    when += 1
-                reached = when + lag[arc]
-            else:
-                when, stop = max(layer - lag[~arc], 0), min(label[far], top + 1)
-                while when < stop and flow[when, ~arc] == 0:
-                    when += 1
-                reached = when
-            if when < stop:
-                label[far] = reached
-                if not queued[far]:
-                    queue[end % size], queued[far] = far, True
-                    end += 1
-    return False

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from roadflow.timeline.managed.grid import Grid
 from roadflow.timeline.managed.schedule import Schedule
 from roadflow.timeline.managed.size import make_room
 from roadflow.timeline.managed.steady_routes import SteadyRoutes
+
+_SLIVER = 0.1
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,8 @@ def earliest_arrivals(
             stock[top] = stock[top - 1]
             stock[top, problem.origins] += released
             unready[problem.origins] -= released
-            cut = filler.fill(flow, stock, top) + 1, top + 1
+            sliver = partial(_sliver, grid, stock[top], unready, safe, enough)
+            cut = filler.fill(flow, stock, top, sliver) + 1, top + 1
             before, safe = safe, int(stock[top, net.sinks].sum())
             short, latest = latest if safe > before else short, cut
             if safe == before and problem.can_trap:
@@ -58,6 +62,13 @@ def earliest_arrivals(
     schedule = Schedule(grid, flow, unsent, np.zeros_like(unsent))
     times, horizon = grid.microseconds(short[0]), round(short[1] * grid.step * 1e6)
     return Optimum(schedule, filler.effort, TimedCut(np.clip(times, 0, horizon), horizon), never)
+
+
+def _sliver(grid: Grid, stock: Amounts, unready: Amounts, before: int, enough: int) -> float:
+    """What a layer may leave for later: little beside its own arrivals and those sure to come."""
+    safe, lasting = int(stock[grid.net.sinks].sum()), grid.problem.has_lasting_way
+    to_come = min(int(stock[lasting].sum() + unready[lasting].sum()), enough - safe)
+    return max(min(_SLIVER * (safe - before), to_come / 2), 0)
 
 
 def _final_cut(

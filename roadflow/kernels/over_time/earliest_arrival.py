@@ -4,7 +4,8 @@ A round grows a tree backwards from the sinks and sends all that it can carry. I
 not fill a layer, each searches further and then draws on all the ways that it found.
 
 In a large network the last slivers of a layer take most of the rounds. They are left for a later
-layer if a cut proves them to be slivers, and that there will be such a layer.
+layer if a cut proves them to be slivers, and that there will be such a layer. A layer that drags
+on even so gives up what is behind the cut for good, once that is a small share of all.
 """
 
 import itertools
@@ -13,17 +14,19 @@ from collections.abc import Callable
 import numpy as np
 
 from roadflow.kernels.over_time.drawing import REQUEST, draw
-from roadflow.kernels.over_time.expansion import Expansion
-from roadflow.kernels.over_time.prospects import spare_across
+from roadflow.kernels.over_time.expansion import NEVER, Expansion
+from roadflow.kernels.over_time.prospects import can_improve, spare_across
 from roadflow.kernels.over_time.tracks import Tracks, send_along
 from roadflow.kernels.over_time.trees import grow, search_for, send
-from roadflow.kernels.types import UNLIMITED, Indices, Table
+from roadflow.kernels.types import UNLIMITED, Indices, Mask, Table
 
 _THINNER = 3
 _MOST_SWEEPS, _WORTH_A_SWEEP = 8, 0.01
 _PLAIN_ROUNDS, _SURPLUS = 3, 8
 _STEPS_A_BRANCH = 3  # of drawing, that take as long
 _PATIENCE = 500_000  # effort in one layer, until which no sliver is left
+_DRAGS_ON = 4e7  # effort in one layer, after which it may give up a share of all the supply
+_EFFORT_FOR_ALL = 1e10  # that share is its effort over this
 
 
 class TooCostlyError(Exception):
@@ -50,28 +53,33 @@ class LayerFiller:
         Thin arcs are left until the wide are full, or much supply would trickle through one of
         them in each round. After two failures, one search of all shows if any is worth trying.
         """
-        least, failures, patience = self._wide, 0, self.effort + _PATIENCE
+        least, failures, before, cut = self._wide, 0, self.effort, None
         self._follow_tracks(flow, stock, top)
         for rounds in itertools.count():
             width = least if failures < 2 else 1
             passed_over = self._round(flow, stock, top, width, is_plain=rounds < _PLAIN_ROUNDS)
-            if passed_over is None:
-                failures = 0
+            failures, spent = 0 if passed_over is None else failures + 1, self.effort - before
+            if passed_over is not None:
+                cut, least = self._search.label.copy(), max(min(least // _THINNER, passed_over), 1)
+            if cut is None or (passed_over != 0 and spent <= _PATIENCE):
                 continue
-            cut, left = self._search.label, 0.0
-            if passed_over == 0 and not self._left:
+            is_exact = passed_over == 0 and not self._left
+            left = 0.0 if is_exact else spare_across(self._net, flow, stock, top, cut)
+            if spent > _DRAGS_ON and left <= stock[top].sum() * (spent / _EFFORT_FOR_ALL):
+                left = 0.0
+            if left == 0 or left <= (allowed := sliver()):
                 break
-            least, failures = max(min(least // _THINNER, passed_over), 1), failures + 1
-            if passed_over == 0 or self.effort > patience:
-                left, allowed = spare_across(self._net, flow, stock, top, cut), sliver()
-                if left <= allowed:
-                    break
-                if self._left and (passed_over == 0 or left <= self._left + allowed / 2):
-                    self._revive()  # as the slivers of earlier layers are what is too much
-                    least, failures = self._wide, 0
+            if self._left and (passed_over == 0 or left <= self._left + allowed / 2):
+                self._revive()  # as the slivers of earlier layers are what is too much
+                least, failures = self._wide, 0
         if not self._holds_full_sink(cut, stock[top]):
             self._dead[:], self._left = cut, left
-        return cut.copy()
+        return cut
+
+    def final_cut(self, flow: Table, stock: Table, top: int, has_supply: Mask) -> Indices | None:
+        """The first layer in which supply can reach each vertex, unless it can reach a sink."""
+        label = np.where(has_supply, top + 1, NEVER).astype(np.int32)
+        return None if can_improve(self._net, flow, stock, top, self._dead, label) else label
 
     def _round(
         self, flow: Table, stock: Table, top: int, width: int, *, is_plain: bool

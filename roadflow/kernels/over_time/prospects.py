@@ -28,16 +28,16 @@ def spare_across(net: Expansion, flow: Table, stock: Table, top: int, label: Ind
 
 @compiled
 def can_improve(
-    net: Expansion, flow: Table, stock: Table, top: int, label: Indices, queue: Indices
+    net: Expansion, flow: Table, stock: Table, top: int, dead: Indices, label: Indices
 ) -> bool:
     """Whether more layers could bring more to a sink.
 
     `label` comes in as the layer from which each vertex has supply, or `NEVER`, and is lowered to
-    the earliest cell that the supply can reach. `queue` is space for a vertex each.
+    the earliest cell that the supply can reach. Cells up to the `dead` layer do not count.
     """
     first, other, arcs, lag, last, room = net.first, net.other, net.arc, net.lag, net.last, net.room
     size = len(label)
-    queued = np.empty(size, np.bool_)
+    queue, queued = np.empty(size, np.int32), np.empty(size, np.bool_)
     start = end = 0
     for vertex in range(size):
         queued[vertex] = label[vertex] < NEVER
@@ -51,18 +51,19 @@ def can_improve(
         if stock[top, vertex] < room[vertex]:
             return True
         layer = label[vertex]
-        while layer > 0 and stock[min(layer - 1, top), vertex] > 0:
+        while min(layer - 1, top) > dead[vertex] and stock[min(layer - 1, top), vertex] > 0:
             layer = min(layer - 1, top)
         label[vertex] = layer
         for dart in range(first[vertex], first[vertex + 1]):
             arc, far = arcs[dart], other[dart]
             if arc >= 0:
-                when, stop = layer, min(label[far] - lag[arc], last[arc] + 1)
+                when = max(layer, dead[far] + 1 - lag[arc])
+                stop = min(label[far] - lag[arc], last[arc] + 1)
                 while when < min(stop, top + 1) and flow[when, arc] == capacity_in(net, arc, when):
                     when += 1
                 reached = when + lag[arc]
             else:
-                when, stop = max(layer - lag[~arc], 0), min(label[far], top + 1)
+                when, stop = max(layer - lag[~arc], dead[far] + 1), min(label[far], top + 1)
                 while when < stop and flow[when, ~arc] == 0:
                     when += 1
                 reached = when

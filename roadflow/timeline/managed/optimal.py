@@ -8,7 +8,7 @@ import numpy as np
 
 from roadflow.common import progress
 from roadflow.kernels import Amounts, Indices
-from roadflow.kernels.over_time import NEVER, LayerFiller, can_improve
+from roadflow.kernels.over_time import NEVER, LayerFiller
 from roadflow.timeline.managed.cuts import FOREVER, TimedCut
 from roadflow.timeline.managed.grid import Grid
 from roadflow.timeline.managed.schedule import Schedule
@@ -53,7 +53,8 @@ def earliest_arrivals(
             before, safe = safe, int(stock[top, net.sinks].sum())
             short, latest = latest if safe > before else short, cut
             if safe == before and problem.can_trap:
-                never = _final_cut(grid, flow, stock, top, unready)
+                has_supply = (stock[top] + unready > 0) & (net.room == 0)
+                never = filler.final_cut(flow, stock, top, has_supply)
             if safe >= enough or never is not None:
                 break
             update(safe / enough)
@@ -61,7 +62,8 @@ def earliest_arrivals(
     flow.resize((top + 1, len(net.lag)), refcheck=False)
     schedule = Schedule(grid, flow, unsent, np.zeros_like(unsent))
     times, horizon = grid.microseconds(short[0]), round(short[1] * grid.step * 1e6)
-    return Optimum(schedule, filler.effort, TimedCut(np.clip(times, 0, horizon), horizon), never)
+    ever = None if never is None else _for_ever(grid, never)
+    return Optimum(schedule, filler.effort, TimedCut(np.clip(times, 0, horizon), horizon), ever)
 
 
 def _sliver(grid: Grid, stock: Amounts, unready: Amounts, before: int, enough: int) -> float:
@@ -71,13 +73,7 @@ def _sliver(grid: Grid, stock: Amounts, unready: Amounts, before: int, enough: i
     return max(min(_SLIVER * (safe - before), to_come / 2), 0)
 
 
-def _final_cut(
-    grid: Grid, flow: Amounts, stock: Amounts, top: int, unready: Amounts
-) -> TimedCut | None:
-    """The cut that keeps the rest from safety, or None if more layers could bring some."""
-    has_supply = (stock[top] + unready > 0) & (grid.net.room == 0)
-    label: Indices = np.where(has_supply, top + 1, NEVER).astype(np.int32)
-    if can_improve(grid.net, flow, stock, top, label, np.empty_like(label)):
-        return None
+def _for_ever(grid: Grid, label: Indices) -> TimedCut:
+    """The cut that keeps the rest from safety."""
     times = np.maximum(grid.microseconds(np.where(label < NEVER, label, 0)), 0)
     return TimedCut(np.where(label < NEVER, times, FOREVER), FOREVER)

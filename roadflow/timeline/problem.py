@@ -101,7 +101,7 @@ class TimedProblem:
         """The vertices from which roads that never close lead to safety that never fills."""
         graph, forward = self.linked
         lasts = by_dart(graph, forward, np.isinf(self.deadline), False)
-        return reaching(graph, lasts, np.isinf(self.room)) & (self.room == 0)
+        return np.asarray(reaching(graph, lasts, np.isinf(self.room)) & (self.room == 0))
 
     @property
     def unhindered(self) -> Floats:

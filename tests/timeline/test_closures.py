@@ -69,7 +69,7 @@ def test_a_junction_keeps_a_share_of_its_own_capacity():
 
 def test_verify_refuses_a_schedule_that_ignores_a_spell(monkeypatch):
     monkeypatch.setattr(
-        "roadflow.timeline.managed.grid.Grid._spells", lambda *_: np.array([[0, 0, 0]])
+        "roadflow.timeline.managed.grids.Grid._spells", lambda *_: np.array([[0, 0, 0]])
     )
     run = one_road().over_time(routing="nearest", closures={"Main Street": {"share_open": 0.5}})
     with pytest.raises(rf.RoadflowError, match="more than its closure leaves"):

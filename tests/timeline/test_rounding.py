@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 import roadflow as rf
-from roadflow.kernels.over_time import LayerFiller, TooCostlyError
+from roadflow.kernels.over_time import LayerFiller, TooCostlyError, earliest_arrival
 from roadflow.timeline import pose
 from roadflow.timeline.managed import solving
 from roadflow.timeline.managed.cuts import MINUTE, TimedCut, TimedCuts
-from roadflow.timeline.managed.grid import Grid
+from roadflow.timeline.managed.grids import Grid
+from roadflow.timeline.managed.optimal import earliest_arrivals
 from tests.timeline.cases import plan, road, seeded
 
 
@@ -80,7 +81,17 @@ def test_effort_is_checked_within_a_layer():
     net = Grid(problem, 600).net
     flow, stock = np.zeros((1, len(net.lag)), np.int64), problem.supply[None].copy()
     with pytest.raises(TooCostlyError):
-        LayerFiller(net, None, most_effort=1).fill(flow, stock, 0, lambda: 0)
+        LayerFiller(net, {}, most_effort=1).fill(flow, stock, 0, lambda: 0)
+
+
+@pytest.mark.parametrize(("drags_on", "out"), [(1e9, 252.5), (-1, 250)])
+def test_a_step_that_drags_on_gives_up_a_trickle_and_the_solve_ends(monkeypatch, drags_on, out):
+    for name, value in ("_PATIENCE", -1), ("_DRAGS_ON", drags_on), ("_EFFORT_FOR_ALL", 1000):
+        monkeypatch.setattr(earliest_arrival, name, value)
+    # For 25 minutes one road takes ten vehicles a minute, and the other a tenth of one.
+    evacuation = plan([road(1, 2, 600, 5), road(1, 3, 6, 5)], {1: 1000}, exits=[2, 3])
+    problem = pose(evacuation._steady, "instant", {(1, 2, 0): 30, (1, 3, 0): 30})
+    assert 1000 * earliest_arrivals(Grid(problem, 60)).schedule.share == pytest.approx(out)
 
 
 def test_a_cut_is_cleaned_of_what_rounding_left_open():

@@ -8,8 +8,7 @@ layer if a cut proves them to be slivers, and that there will be such a layer. A
 on even so gives up what is behind the cut for good, once that is a small share of all.
 """
 
-import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -36,7 +35,8 @@ class TooCostlyError(Exception):
 class LayerFiller:
     """Fills one layer after another, and keeps what it learns from each for the next."""
 
-    def __init__(self, net: Expansion, tracks: Tracks | None, most_effort: float) -> None:
+    def __init__(self, net: Expansion, tracks: Mapping[int, Tracks], most_effort: float) -> None:
+        """The `tracks` go by the layer from which they hold."""
         size, arcs = len(net.room), len(net.lag)
         self._net, self._tracks, self._most_effort = net, tracks, most_effort
         self.effort = 0  # the branches grown so far, or other work that takes as long
@@ -53,11 +53,11 @@ class LayerFiller:
         Thin arcs are left until the wide are full, or much supply would trickle through one of
         them in each round. After two failures, one search of all shows if any is worth trying.
         """
-        least, failures, before, cut = self._wide, 0, self.effort, None
+        least, failures, rounds, before, cut = self._wide, 0, 0, self.effort, None
         self._follow_tracks(flow, stock, top)
-        for rounds in itertools.count():
-            width = least if failures < 2 else 1
-            passed_over = self._round(flow, stock, top, width, is_plain=rounds < _PLAIN_ROUNDS)
+        while True:
+            width, rounds = least if failures < 2 else 1, rounds + 1
+            passed_over = self._round(flow, stock, top, width, is_plain=rounds <= _PLAIN_ROUNDS)
             failures, spent = 0 if passed_over is None else failures + 1, self.effort - before
             if passed_over is not None:
                 cut, least = self._search.label.copy(), max(min(least // _THINNER, passed_over), 1)
@@ -113,12 +113,13 @@ class LayerFiller:
 
     def _follow_tracks(self, flow: Table, stock: Table, top: int) -> None:
         """Sweep again while some take up what others, with nobody waiting, have left."""
-        if self._tracks is None:
+        if not self._tracks:
             return
-        first = sent = send_along(self._net, self._tracks, flow, stock, top, self._used)
+        tracks = self._tracks[max(layer for layer in self._tracks if layer <= top)]
+        first = sent = send_along(self._net, tracks, flow, stock, top, self._used)
         for _ in range(_MOST_SWEEPS):
             if sent > first * _WORTH_A_SWEEP:
-                sent = send_along(self._net, self._tracks, flow, stock, top, self._used)
+                sent = send_along(self._net, tracks, flow, stock, top, self._used)
         if self._holds_full_sink(self._dead, stock[top]):
             self._revive()
 

@@ -7,7 +7,7 @@ import numpy as np
 from roadflow.common import progress
 from roadflow.kernels import UNLIMITED, Amounts, Indices
 from roadflow.kernels.over_time import advance
-from roadflow.timeline.managed.grid import TICKS, Grid
+from roadflow.timeline.managed.grids import TICKS, Grid
 from roadflow.timeline.managed.schedule import Schedule
 from roadflow.timeline.managed.size import make_room
 

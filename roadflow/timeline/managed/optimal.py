@@ -10,10 +10,9 @@ from roadflow.common import progress
 from roadflow.kernels import Amounts, Indices
 from roadflow.kernels.over_time import NEVER, LayerFiller
 from roadflow.timeline.managed.cuts import FOREVER, TimedCut
-from roadflow.timeline.managed.grid import Grid
+from roadflow.timeline.managed.grids import Grid, SteadyRoutes
 from roadflow.timeline.managed.schedule import Schedule
 from roadflow.timeline.managed.size import make_room
-from roadflow.timeline.managed.steady_routes import SteadyRoutes
 
 _SLIVER = 0.1
 
@@ -37,7 +36,7 @@ def earliest_arrivals(
 ) -> Optimum:
     """Add layers until all are safe that can be, or `enough` are."""
     problem, net = grid.problem, grid.net
-    filler = LayerFiller(net, routes and routes.tracks(net, grid.step), most_effort)
+    filler = LayerFiller(net, grid.tracks(routes), most_effort)
     flow, stock = np.zeros((0, len(net.lag)), np.int64), np.zeros((0, len(net.room)), np.int64)
     unready, enough, safe = problem.supply.copy(), enough or int(problem.supply.sum()), 0
     short = latest = np.zeros(len(net.room), np.int32), 0
@@ -60,7 +59,7 @@ def earliest_arrivals(
             update(safe / enough)
     unsent = (stock[top] + unready) * (net.room == 0)
     flow.resize((top + 1, len(net.lag)), refcheck=False)
-    schedule = Schedule(grid, flow, unsent, np.zeros_like(unsent))
+    schedule = Schedule(grid, grid.by_arc(flow), unsent, np.zeros_like(unsent))
     times, horizon = grid.microseconds(short[0]), round(short[1] * grid.step * 1e6)
     ever = None if never is None else _for_ever(grid, never)
     return Optimum(schedule, filler.effort, TimedCut(np.clip(times, 0, horizon), horizon), ever)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from roadflow.kernels import Array, Floats
-from roadflow.timeline.managed.grid import TICKS
+from roadflow.timeline.managed.grids import TICKS
 from roadflow.timeline.managed.schedule import Schedule
 from roadflow.timeline.outcome import Outcome
 
@@ -66,7 +66,7 @@ class ScheduleOutcome(Outcome):
         (rows,) = np.nonzero(self.carried[darts])
         arcs = self._arc[darts[rows]]
         layer, column = np.nonzero(amounts := flow[:, arcs])
-        whole, part = np.divmod(grid.lead[self.problem.tail[arcs]][column], TICKS)
+        whole, part = np.divmod(grid.leads(layer, self.problem.tail[arcs][column]), TICKS)
         vehicles, total = amounts[layer, column] / self.problem.unit, np.zeros(len(darts) * bins)
         for when, share in ((layer - whole, 1 - part / TICKS), (layer - whole - 1, part / TICKS)):
             cell = rows[column] * bins + np.clip(when // size, 0, bins - 1)

@@ -20,7 +20,7 @@ class Move(NamedTuple):
 
     kind: Literal["road", "junction", "arrival", "home"]
     where: Hashable  # an edge or a node
-    begins: float  # the second at which the first step begins
+    begins: Floats  # the second at which each step does
     vehicles: Floats  # in each step
 
 
@@ -48,8 +48,7 @@ class Replay:
         for kind, where, begins, vehicles in moves:
             require(bool((vehicles >= 0).all()), f"{where} has a negative flow")
             if len(busy := np.flatnonzero(vehicles)):
-                seconds = begins + self.step * np.arange(busy[0], busy[-1] + 2)
-                count = seconds, np.r_[0, np.cumsum(vehicles[busy[0] : busy[-1] + 1])]
+                count = self._count(begins[busy], vehicles[busy], where)
                 if kind == "road":
                     self._take_road(where, count)
                 else:
@@ -79,6 +78,14 @@ class Replay:
         stated = timeline.edges["vehicles"]
         carried = [self.carried.get(edge, 0) for edge in stated.index]
         require(np.allclose(carried, stated, 0, slack), "the edges are not those of the schedule")
+
+    def _count(self, begins: Floats, vehicles: Floats, where: Hashable) -> _Count:
+        """It has a corner at the end of each step, and at its start if there was a pause."""
+        ends, so_far = begins + self.step, np.cumsum(vehicles)
+        pause = begins - np.r_[-np.inf, ends[:-1]]
+        require(pause.min() >= -self.moment, f"two steps overlap at {where}")
+        (at,) = np.nonzero(pause > self.moment)
+        return np.insert(ends, at, begins[at]), np.insert(so_far, at, np.r_[0, so_far][at])
 
     def _take_road(self, edge: Hashable, count: _Count) -> None:
         require(edge in self.edges and edge not in self.carried, f"{edge} is no road, or is twice")

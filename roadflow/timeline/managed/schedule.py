@@ -8,7 +8,7 @@ import numpy as np
 
 from roadflow.kernels import Amounts, Floats
 from roadflow.kernels.over_time import COHORT, trace_back
-from roadflow.timeline.managed.grid import Grid
+from roadflow.timeline.managed.grids import Grid
 
 
 class Fates(NamedTuple):
@@ -89,11 +89,11 @@ class Schedule:
         fate, released = np.zeros((layers, size), COHORT), np.zeros(size, np.int64)
         leaves, unmatched = np.full(size, layers, np.int32), self.stuck.copy()
         lost, latest = self.unsent.astype(float), np.full(size, -1, np.int32)
-        sent = (supply - self.unsent)[origins]
+        sent, flow = (supply - self.unsent)[origins], grid.in_net(self.flow)
         for layer in reversed(range(layers)):
             before = sent if layer > grid.all_ready else np.minimum(grid.ready(layer - 1), sent)
             released[origins], sent = sent - before, before
             state = fate, leaves, unmatched, lost, latest
-            trace_back(grid.net, grid.order, self.flow, released, layer, *state)
+            trace_back(grid.net, grid.at(layer).order, flow, released, layer, *state)
         minutes = np.where(latest >= 0, (latest + 1) * grid.step / 60, np.nan)
         return Fates(np.where(latest >= 0, np.minimum(lost / np.maximum(supply, 1), 1), 1), minutes)

@@ -8,13 +8,17 @@ import numpy as np
 from roadflow.errors import InputError
 from roadflow.kernels.over_time import TooCostlyError
 from roadflow.timeline.managed.bounds import Achievement, Bounds
-from roadflow.timeline.managed.clocks import by_busiest_arcs, by_steady_routes
-from roadflow.timeline.managed.grid import Grid
+from roadflow.timeline.managed.grids import (
+    Grid,
+    SteadyRoutes,
+    by_busiest_arcs,
+    first_grid,
+    steady_routes,
+)
 from roadflow.timeline.managed.nearest import drive_to_nearest
 from roadflow.timeline.managed.optimal import Optimum, earliest_arrivals
 from roadflow.timeline.managed.schedule import Schedule
 from roadflow.timeline.managed.size import CITY, cells, fits
-from roadflow.timeline.managed.steady_routes import SteadyRoutes, steady_routes
 from roadflow.timeline.problem import TimedProblem
 
 _DIVISIONS = (2, 4, 12, 60)  # of the step
@@ -32,7 +36,7 @@ def optimal(problem: TimedProblem, step: float, bounds: Bounds) -> Schedule:
     if queues is not None and bounds.is_close(queues, 0):
         return queues
     routes = steady_routes(problem) if queues is None else None
-    first = Grid(problem, step, routes and by_steady_routes(routes))
+    first = first_grid(routes, step) if routes else Grid(problem, step)
     best = _refined(earliest_arrivals(first, routes), routes, bounds)
     # Queues that met less rounding must not beat management. On their own grid they cannot.
     if (grid := _grid_that_beats(best, step)) is not None:
@@ -46,7 +50,7 @@ def bound(problem: TimedProblem, result: Achievement, step: float) -> float:
     bounds = Bounds(problem, step)
     if not bounds.is_close(result, 0):
         routes = steady_routes(problem)
-        grid, total = Grid(problem, step, by_steady_routes(routes)), int(problem.supply.sum())
+        grid, total = first_grid(routes, step), int(problem.supply.sum())
         enough = total if result.is_complete else max(round(result.share * total), 1)
         bounds.tighten(result, earliest_arrivals(grid, routes, enough=enough))
     return bounds.minutes(result)

@@ -7,7 +7,7 @@ import numpy as np
 
 from roadflow.kernels import Array
 from roadflow.roads import RatedRoads, own_ids, piece_index, piece_table, stop_table, tables
-from roadflow.timeline.managed.grid import TICKS
+from roadflow.timeline.managed.grids import TICKS
 from roadflow.timeline.managed.replay import Move, Replay
 from roadflow.timeline.managed.schedule import Schedule
 from roadflow.timeline.outcome import Claim
@@ -28,13 +28,11 @@ def moves_of(schedule: Schedule) -> Iterator[Move]:
     arcs = np.flatnonzero(schedule.flow.any(axis=0))
     darts, tails = problem.dart[arcs], problem.tail[arcs]
     edges = piece_index(layout, np.maximum(darts, 0))
-    nodes, begins = (
-        own_ids(layout).take(problem.node[tails]),
-        -grid.lead[tails] * (grid.step / TICKS),
-    )
-    for arc, dart, edge, node, second in zip(arcs, darts, edges, nodes, begins, strict=True):
+    nodes, layers = own_ids(layout).take(problem.node[tails]), np.arange(len(schedule.flow))
+    for arc, dart, edge, node, tail in zip(arcs, darts, edges, nodes, tails, strict=True):
+        begins = (layers - grid.leads(layers, tail) / TICKS) * grid.step
         vehicles = schedule.flow[:, arc] / problem.unit
-        yield Move(_KINDS.get(dart, "road"), node if dart < 0 else edge, second, vehicles)
+        yield Move(_KINDS.get(dart, "road"), node if dart < 0 else edge, begins, vehicles)
 
 
 def replay_for(schedule: Schedule) -> Replay:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadflow.kernels import Amounts, Floats, NetFlow
+from roadflow.kernels import Amounts, Floats, Mask, NetFlow
 from roadflow.kernels.graphs import by_dart, cancel_cycles, longest_paths
 from roadflow.kernels.over_time import Expansion, Tracks
-from roadflow.steady import shortest_flow
+from roadflow.steady import SteadySolution, shortest_flow
 from roadflow.timeline.problem import ARRIVAL, JUNCTION, TimedProblem
 
 _FEW = 0.01  # of the vehicles: too few to find other routes for
@@ -20,6 +20,7 @@ class SteadyRoutes(NamedTuple):
     problem: TimedProblem
     along: Floats  # by arc
     sent: Floats  # by vertex
+    is_closed: Mask | bool = False  # by arc
 
     def tracks(self, net: Expansion, step: float) -> Tracks:
         """The routes in layers of `step` seconds."""
@@ -46,14 +47,18 @@ class SteadyRoutes(NamedTuple):
 
 def steady_routes(problem: TimedProblem) -> SteadyRoutes:
     """At the plan's rates, or at the peak of the departures where that is less."""
-    flow = _flow(problem)
+    return along_flow(problem, problem.steady, _flow(problem))
+
+
+def along_flow(problem: TimedProblem, steady: SteadySolution, flow: NetFlow) -> SteadyRoutes:
+    """The routes of a flow in the network of a plan's traffic."""
     along, node = np.zeros(len(problem.dart)), problem.node[problem.tail]
     is_road, arrives = problem.dart >= 0, problem.dart == ARRIVAL
     along[is_road] = np.maximum(flow.along[problem.dart[is_road]], 0)
     along[arrives] = flow.absorbed[node[arrives]]
     leaving = np.bincount(problem.tail, along, len(problem.node))
     along = np.where(problem.dart == JUNCTION, leaving[problem.head], along)
-    sent, scale = flow.supplied[problem.node] * (problem.supply > 0), problem.steady.traffic.scale
+    sent, scale = flow.supplied[problem.node] * (problem.supply > 0), steady.traffic.scale
     return SteadyRoutes(problem, along / scale, sent / scale)
 
 

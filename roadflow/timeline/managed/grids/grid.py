@@ -14,9 +14,10 @@ import numpy as np
 
 from roadflow.kernels import UNLIMITED, Amounts, Array, Floats, Indices
 from roadflow.kernels.graphs import by_dart
-from roadflow.kernels.over_time import NEVER, Expansion
+from roadflow.kernels.over_time import NEVER, Expansion, Tracks
 from roadflow.timeline.curves import Curve
-from roadflow.timeline.managed.clocks import Fit, sums_to_root
+from roadflow.timeline.managed.grids.clocks import Fit, sums_to_root
+from roadflow.timeline.managed.grids.steady_routes import SteadyRoutes
 from roadflow.timeline.problem import TimedProblem
 
 TICKS = 3600 * 2**14  # in a step
@@ -98,7 +99,27 @@ class Grid:
             self._spells(exact),
         )
 
-    def ready(self, layer: int | Array) -> Amounts:
+    def at(self, layer: int) -> "Grid":
+        """The grid whose clocks hold in a layer."""
+        return self
+
+    def leads(self, layers: Array, vertices: Array | slice) -> Amounts:
+        """The `lead` of some vertices in some layers."""
+        return self.lead[vertices]
+
+    def tracks(self, routes: SteadyRoutes | None) -> dict[int, Tracks]:
+        """The routes in `net`, by the layer from which they hold."""
+        return {0: routes.tracks(self.net, self.step)} if routes else {}
+
+    def by_arc(self, flow: Amounts) -> Amounts:
+        """A flow in `net` as one on the problem's arcs."""
+        return flow
+
+    def in_net(self, flow: Amounts) -> Amounts:
+        """The reverse of `by_arc`."""
+        return flow
+
+    def ready(self, layer: int) -> Amounts:
         """The supply that may have left each of the problem's origins by the end of a layer."""
         problem = self.problem
         shares = (self._share(layer, group.curve) for group in problem.readiness.groups)
@@ -108,7 +129,8 @@ class Grid:
 
     def microseconds(self, layers: Indices) -> Amounts:
         """When a layer of each vertex begins."""
-        return np.asarray(np.rint((layers - self.lead / TICKS) * (self.step * 1e6)), np.int64)
+        steps = layers - self.leads(layers, slice(None)) / TICKS
+        return np.asarray(np.rint(steps * (self.step * 1e6)), np.int64)
 
     def releases(self) -> Iterator[Amounts]:
         """What each origin adds in one layer after another, without end."""
@@ -137,7 +159,7 @@ class Grid:
             np.int64
         )
 
-    def _share(self, layer: int | Array, curve: Curve) -> Floats:
+    def _share(self, layer: int, curve: Curve) -> Floats:
         """Traffic is steady within a layer, and may never run ahead of the curve."""
         knots, shares = self.in_ticks(60 * curve.minutes), curve.shares
         start, end = layer * TICKS - self._begins, (layer + 1) * TICKS - self._begins

@@ -11,9 +11,9 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
-from roadflow.kernels import Amounts, Array, Floats, Mask
+from roadflow.kernels import UNLIMITED, Amounts, Array, Floats, Mask
 from roadflow.kernels.graphs import by_dart, cancel_cycles, longest_paths
-from roadflow.timeline.managed.steady_routes import SteadyRoutes
+from roadflow.timeline.managed.grids.steady_routes import SteadyRoutes
 from roadflow.timeline.problem import TimedProblem
 
 Fit = Callable[[Amounts], Amounts]
@@ -24,7 +24,7 @@ def by_steady_routes(routes: SteadyRoutes) -> Fit:
 
     Where routes part and meet again, the quicker waits for the difference and not for a step.
     """
-    return partial(_longest_drives, routes.problem, (routes.along > 0) & (routes.problem.dart >= 0))
+    return partial(_longest_drives, routes)
 
 
 def by_busiest_arcs(problem: TimedProblem, traffic: Floats) -> Fit:
@@ -39,10 +39,11 @@ def sums_to_root(parent: Array, values: Amounts) -> Amounts:
     return values
 
 
-def _longest_drives(problem: TimedProblem, used: Mask, ticks: Amounts) -> Amounts:
-    """Along the `used` arcs, and from a vertex that has none, along the fastest."""
-    (graph, forward), onward = problem.linked, problem.fastest(ticks)[1]
-    used = used & ~_keeps_time(problem)[problem.tail]
+def _longest_drives(routes: SteadyRoutes, ticks: Amounts) -> Amounts:
+    """Along the routes, and from a vertex that is on none, along the fastest open way."""
+    problem, (graph, forward) = routes.problem, routes.problem.linked
+    _, onward = problem.fastest(np.where(routes.is_closed, UNLIMITED, ticks))
+    used = (routes.along > 0) & (problem.dart >= 0) & ~_keeps_time(problem)[problem.tail]
     is_idle = ~_keeps_time(problem) & (np.bincount(problem.tail, used, len(onward)) == 0)
     along = by_dart(graph, forward, used.astype(np.int64))
     along[onward[is_idle & (onward >= 0)]] = 1

@@ -29,7 +29,7 @@ class Achievement(Protocol):
 
 
 class Bounds:
-    """What is proven so far."""
+    """What is proven so far. A proof can take as long as a schedule, so it waits to be asked."""
 
     def __init__(self, problem: TimedProblem, step: float) -> None:
         self._problem, self._step, self._cuts = problem, step, TimedCuts(problem)
@@ -37,11 +37,13 @@ class Bounds:
             max(float(problem.unhindered.max(initial=0)), _at_steady_rates(problem)) * _SHY
         )
         self._proven: list[tuple[float, float]] = []  # a minute, and the most that is safe before
+        self._in_hand: list[tuple[Achievement, Optimum]] = []
         no_room = problem.steady.no_room.sum() / (problem.vehicles.sum() or 1)
         self._most = min(1 - no_room + _ROOM_PRECISION, 1.0)  # the share that is ever safe
 
     def minutes(self, schedule: Achievement) -> float:
         """The least time in which any schedule gets as many out as this one."""
+        self._catch_up()
         out = schedule.share * _SHY
         bounds = [minute for minute, most in self._proven if most < out]
         return max([self._for_all if schedule.is_complete else 0.0, *bounds])
@@ -52,14 +54,24 @@ class Bounds:
 
     def least_lost(self) -> float:
         """The vehicles, of those with a way out at the start, that no schedule gets out."""
+        self._catch_up()
         return float((1 - self._most) * self._problem.vehicles.sum())
 
     def is_close(self, schedule: Achievement, share: float = _CLOSE) -> bool:
         """Whether a schedule is proven to be within a step or a `share` of the best."""
+        self._catch_up()
         return self._saves_enough(schedule) and self._is_quick(schedule, share)
 
     def tighten(self, schedule: Achievement, optimum: Optimum) -> None:
         """Prove what can be from the cuts of an optimum that gets as many out as `schedule`."""
+        self._catch_up()
+        self._in_hand.append((schedule, optimum))
+
+    def _catch_up(self) -> None:
+        if self._in_hand:
+            self._prove(*self._in_hand.pop())
+
+    def _prove(self, schedule: Achievement, optimum: Optimum) -> None:
         step = round(optimum.schedule.grid.step * 1e6)
         if optimum.ever is not None and not self._saves_enough(schedule):
             cut = self._cuts.narrowed(optimum.ever, step, step // 32 + 1, schedule.share)

@@ -88,15 +88,17 @@ def _without_queueing(problem: TimedProblem, step: float, bounds: Bounds) -> Sch
 def _refined(last: Optimum, routes: SteadyRoutes | None, bounds: Bounds) -> Schedule:
     """Solve again with clocks that suit the traffic, at the same step and then at finer ones."""
     best, step, spent = last.schedule, last.schedule.grid.step, 0
-    margin = _MARGIN * max(len(best.grid.problem.tail) / CITY, 1)
+    margin = _MARGIN * max(len(best.grid.problem.tail) / CITY, 1) ** 2
     bounds.tighten(best, last)
     for finer in (step, *_finer_steps(best, step, _MOST_CELLS)):
-        left = (_LITTLE_EFFORT if bounds.is_close(best) else _MOST_EFFORT) - spent
         likely = last.effort * (last.schedule.grid.step / finer) ** _GROWTH
-        if bounds.is_close(best, 0) or margin * likely > left:
+        if margin * likely > _MOST_EFFORT - spent:
             break
         if finer == step and likely > _LITTLE_EFFORT and not _may_gain_a_step(best):
             continue
+        left = (_LITTLE_EFFORT if bounds.is_close(best) else _MOST_EFFORT) - spent
+        if bounds.is_close(best, 0) or margin * likely > left:
+            break
         try:
             last = earliest_arrivals(_fitted(last.schedule, finer), routes, most_effort=left)
         except TooCostlyError:

@@ -12,13 +12,7 @@ import numpy as np
 from roadflow.common import progress
 from roadflow.decisions.least_flow import least_flow
 from roadflow.kernels import Amounts, Array, Floats, FlowNetwork, Indices, Mask
-from roadflow.kernels.flows import (
-    Loaded,
-    left_behind,
-    start_mending,
-    streams,
-    ticks_needed,
-)
+from roadflow.kernels.flows import Loaded, Rerouting, streams
 from roadflow.kernels.graphs import branches, by_dart
 from roadflow.planar.solvers import split
 from roadflow.setting import shared_points
@@ -72,7 +66,7 @@ def _left_behind(network: FlowNetwork, base: _Baseline) -> Amounts:
     """The volume that has no way out or no room after each loss."""
     supply, is_safe = network.supply, network.demand > 0
     if (network.demand[is_safe] < supply.sum()).any():
-        return left_behind(start_mending(base.loaded), base.loaded, base.arcs)
+        return Rerouting(base.loaded).left_behind(base.arcs)
     shared, order = shared_points(network, is_safe, np.zeros_like(is_safe))
     weight = np.pad(supply * base.scale, (0, len(shared) - len(supply)))
     return np.asarray((branches(shared, order, weight)[1] + weight)[base.elements])
@@ -80,15 +74,16 @@ def _left_behind(network: FlowNetwork, base: _Baseline) -> Amounts:
 
 def _longest_times(base: _Baseline, rows: Array, left: Amounts, top: int | None) -> Floats:
     """The ticks needed after each of `rows` that may be among the `top`, and 0 for the others."""
-    ticks, work = np.zeros(len(rows)), start_mending(base.loaded)
-    worst = np.array([base.ticks] if top is None else [base.ticks] * top + [np.inf], float)
+    ticks, rerouting = np.zeros(len(rows)), Rerouting(base.loaded)
+    arcs, left, worst = base.arcs[rows], left[rows], [base.ticks] * (top or 1)
+    begins = base.begins[rows] | (np.diff(rows, prepend=-2) != 1)
     with progress("Closing each road") as update:
         for start in range(0, len(rows), _BATCH):
-            some = rows[start : start + _BATCH]
-            ticks[start : start + _BATCH] = ticks_needed(
-                work, base.loaded, base.arcs[some], base.begins[some], left[some], worst
+            some = slice(start, start + _BATCH)
+            ticks[some] = rerouting.ticks_needed(
+                arcs[some], begins[some], left[some], worst, ranks=top is not None
             )
-            update((start + len(some)) / len(rows))
+            update(min(some.stop / len(rows), 1))
     return ticks
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadflow.kernels import Amounts, Array, FlowNetwork
-from roadflow.kernels.flows import MOST_VOLUME, Loaded, blocked, hold_to, place_far, start_mending
+from roadflow.kernels.flows import MOST_VOLUME, Loaded, Trunk, blocked, hold_to
 from roadflow.kernels.graphs import by_dart, loads
 from roadflow.planar.solvers import Cut, Split, maximum_flow, split
 from roadflow.steady import Volumes, hours_through
@@ -46,8 +46,8 @@ class Resolver:
     def __init__(self, volumes: Volumes, hours: Fraction) -> None:
         self._last = network = volumes.network
         halves = split(network._replace(capacity=np.ones_like(network.capacity)))
-        self._halves, loaded, self._scale, _ = least_flow(network, hours, halves)
-        self._unit, self._work = volumes.unit, start_mending(loaded)
+        self._halves, self._now, self._scale, _ = least_flow(network, hours, halves)
+        self._unit, self._trunk = volumes.unit, Trunk(self._now)
 
     def suits(self, volumes: Volumes) -> bool:
         """Whether vehicles are counted in the same parts, as they are after any small change."""
@@ -57,16 +57,16 @@ class Resolver:
         self, network: FlowNetwork, moving: int, at_least: Fraction
     ) -> tuple[Fraction, Cut | None]:
         """As `steady.least_time`, but up to a tick too low. `moving` is how many have room."""
-        work, last, scale = self._work, self._last, self._scale
-        work.now.rate[self._halves.arc] = _rates(network, self._halves)
+        now, last, scale = self._now, self._last, self._scale
+        now.rate[self._halves.arc] = _rates(network, self._halves)
         if network.supply is not last.supply or network.demand is not last.demand:
             more = _by_half(network.supply - last.supply, last.demand - network.demand)
-            work.now.excess[:] += more * scale
+            now.excess[:] += more * scale
         self._last, enough = network, (int(network.supply.sum()) - moving) * scale
         hours, cut = at_least, None
-        hold_to(work, math.ceil(hours * scale))
-        while place_far(work, math.ceil(hours * scale), enough) > enough:
-            cut = Cut(*blocked(work).reshape(-1, 2).T.copy())
+        hold_to(now, math.ceil(hours * scale))
+        while self._trunk.place(ticks := math.ceil(hours * scale), enough).left > enough:
+            cut = Cut(*blocked(now, ticks).reshape(-1, 2).T.copy())
             hours = hours_through(network, cut, moving)
         return hours, cut
 

@@ -19,10 +19,10 @@ STUDY_KERNELS = """
     graphs.acyclic.loads graphs.acyclic.saddle_indices flows.contraction.expand
     flows.source_trees.unfold flows.residual_cut.label_sides graphs.shortest_paths._search
     traffic.routes.plan_routes traffic.driving.drive traffic.queues.look_at_queues
-    flows.mending.hold_to flows.trunk.place_far
+    flows.loaded.hold_to flows.wide_paths.wide_paths flows.loaded.blocked
     graphs.dominators.dominators plane.detours.detour graphs.acyclic.trim_outflow
-    flows.augmenting_paths._blocking_flows flows.rerouting.streams graphs.dominators.branches
-    flows.rerouting.ticks_needed over_time.queues.advance flows.cost_scaling.refine
+    flows.augmenting_paths._blocking_flows flows.streams.streams graphs.dominators.branches
+    flows.mending.mend_nearby over_time.queues.advance flows.cost_scaling.refine
     graphs.acyclic.longest_paths over_time.tracks.send_along over_time.trees.grow
     over_time.trees.send over_time.drawing.draw graphs.paths._walk
 """.split()  # noqa: SIM905

@@ -1,4 +1,4 @@
-"""A flow that is being mended, and what the work keeps track of.
+"""A flow that is being mended.
 
 Amounts are volumes, and an arc passes its rate times the time allowed, in whole ticks. So more
 time costs nothing to allow, and never makes a flow infeasible.
@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadflow.kernels.compiling import inlined
-from roadflow.kernels.types import Amounts, Graph, Indices, Mask
+from roadflow.kernels.compiling import compiled, inlined
+from roadflow.kernels.types import Amounts, Graph, Mask
 
 MOST_VOLUME = 2**52
 """The total supply stays within this, so that a float holds any part of it exactly."""
@@ -18,9 +18,7 @@ FOREVER = 2**55
 """Ticks in which a rate of 1 passes everything."""
 
 AMPLE = 2**58  # a capacity that is never filled, and never overflows
-BLOCKED = 2**62  # in `seen`: no deficit can be reached from here in the time allowed
 WIDE = 4  # a search puts off the darts that have room for less than this part of its amount
-SEARCHES, STUCK, CHANGES, STARTS, EFFORT, STATIONS = range(6)
 
 
 class Loaded(NamedTuple):
@@ -32,70 +30,55 @@ class Loaded(NamedTuple):
     excess: Amounts  # by vertex: what is left waiting, or if negative, the room left
 
 
-class Mending(NamedTuple):
-    """A copy of a flow to work on, and what the work keeps track of."""
+class Placed(NamedTuple):
+    """The outcome of moving excess to the deficits."""
 
-    now: Loaded
-    starts: Indices  # the vertices with an excess, and some that have lost theirs
-    seen: Amounts  # by vertex: the last search that reached it
-    via: Indices  # by vertex: the dart on which it did
-    queue: Indices  # the blocked vertices, then those of the search under way
-    put_off: Indices  # the narrow darts that it has yet to try
-    changed: Indices  # the darts to restore
-    is_changed: Mask
-    on_trunk: Mask  # by dart
-    trunk_degree: Indices  # by vertex
-    stations: Indices  # the vertices of the trunk
-    tally: Amounts  # searches; blocked vertices; changed darts; starts; visits allowed; stations
+    left: int
+    rate: int  # of a least cut, if more than enough is left
 
 
-def start_mending(loaded: Loaded) -> Mending:
-    """A copy of `loaded` with nothing changed yet."""
+def transposed(loaded: Loaded) -> Loaded:
+    """With every arc turned round, and excess for deficit. Each cut keeps its rate."""
     graph, rate, flow, excess = loaded
-    starts, via, queue, degree, stations = np.zeros((5, len(excess) + 1), np.int32)
-    put_off, changed = np.empty((2, len(flow)), np.int32)
-    now, tally = Loaded(graph, rate.copy(), flow.copy(), excess.copy()), np.zeros(6, np.int64)
-    is_changed, on_trunk = np.zeros((2, len(flow)), np.bool_)
-    searching = starts, np.zeros_like(excess), via, queue, put_off
-    return Mending(now, *searching, changed, is_changed, on_trunk, degree, stations, tally)
-
-
-def blocked(work: Mending) -> Mask:
-    """The least cut nearest the excess, after `place` has left more than enough."""
-    return np.asarray(work.seen == BLOCKED)
+    return Loaded(graph, rate[graph.twin], -flow, -excess)
 
 
 @inlined
-def room_on(now: Loaded, dart: int, ticks: int, fastest: int) -> int:
+def room_on(rate: Amounts, flow: Amounts, dart: int, ticks: int, fastest: int) -> int:
     """What more a dart can take. No rate above `fastest`, which is `AMPLE // ticks`, counts."""
-    return int(min(now.rate[dart], fastest) * ticks - now.flow[dart])
+    return int(min(rate[dart], fastest) * ticks - flow[dart])
 
 
-@inlined
-def carry(work: Mending, dart: int, amount: int) -> None:
-    """Add to a dart's flow, and note that it must be restored."""
-    work.now.flow[dart] += amount
-    work.now.flow[work.now.graph.twin[dart]] -= amount
-    if not work.is_changed[dart]:
-        work.is_changed[dart], work.changed[work.tally[CHANGES]] = True, dart
-        work.tally[CHANGES] += 1
+@compiled
+def hold_to(now: Loaded, ticks: int) -> None:
+    """Turn what no longer fits, after a change of the rates or to less time, into excess."""
+    (_, head, twin), rate, flow, excess = now
+    fastest = AMPLE // ticks
+    for dart in range(len(head)):
+        room = room_on(rate, flow, dart, ticks, fastest)
+        if room < 0:
+            flow[dart] += room
+            flow[twin[dart]] -= room
+            excess[head[twin[dart]]] -= room
+            excess[head[dart]] += room
 
 
-@inlined
-def list_starts(work: Mending) -> int:
-    """List the vertices with an excess, and add it up."""
-    count = left = 0
-    for vertex, excess in enumerate(work.now.excess):
-        if excess > 0:
-            work.starts[count] = vertex
-            count, left = count + 1, left + excess
-    work.tally[STARTS] = count
-    return left
-
-
-@inlined
-def unblock(work: Mending) -> None:
-    """Forget what was blocked, since the time or the arcs have changed."""
-    for at in range(work.tally[STUCK]):
-        work.seen[work.queue[at]] = 0
-    work.tally[STUCK] = 0
+@compiled
+def blocked(now: Loaded, ticks: int) -> Mask:
+    """All that the excess can reach. Once none can be placed, that is the least cut nearest it."""
+    (first, head, _), rate, flow, excess = now
+    seen, queue = np.empty(len(excess), np.bool_), np.empty(len(excess) + 1, np.int32)
+    fastest, at, end = AMPLE // ticks, 0, 0
+    for vertex in range(len(excess)):
+        seen[vertex], queue[end] = excess[vertex] > 0, vertex
+        end += seen[vertex]
+    while at < end:
+        vertex = queue[at]
+        at += 1
+        for dart in range(first[vertex], first[vertex + 1]):
+            # No branch here: on roads the processor cannot predict it.
+            is_new = (room_on(rate, flow, dart, ticks, fastest) > 0) & (not seen[head[dart]])
+            seen[head[dart]] |= is_new
+            queue[end] = head[dart]
+            end += is_new
+    return seen

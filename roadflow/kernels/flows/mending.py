@@ -1,132 +1,180 @@
-"""Placing a flow's excess at its deficits, nearby if that is quick, so that it can be undone."""
+"""Closing one arc after another, and placing the excess nearby, so that it can be undone."""
 
-from roadflow.kernels.compiling import compiled, inlined, part
-from roadflow.kernels.flows.loaded import (
-    AMPLE,
-    BLOCKED,
-    CHANGES,
-    EFFORT,
-    SEARCHES,
-    STARTS,
-    STUCK,
-    WIDE,
-    Loaded,
-    Mending,
-    carry,
-    room_on,
-    unblock,
-)
-from roadflow.kernels.flows.trunk import place_far
-from roadflow.kernels.types import Indices
+from typing import NamedTuple
 
-_NEARBY = 4  # searches may visit one in so many vertices, which is about what the trunk costs
+import numpy as np
+
+from roadflow.kernels.compiling import compiled, inlined
+from roadflow.kernels.flows.loaded import AMPLE, FOREVER, WIDE, Loaded, room_on
+from roadflow.kernels.types import Amounts, Array, Indices, Mask
+
+_BLOCKED = 2**62  # in `seen`: no deficit can be reached from here in the time allowed
+_CLOSE_BY = 300  # vertices that a search visits before it tries the ways to the reserve too
+_SEARCHES, _STUCK, _EFFORT, _CHANGES, _STARTS = range(5)
+
+
+class Mending(NamedTuple):
+    """What the work on a copy of a flow keeps track of."""
+
+    waiting: Indices  # the vertices with an excess in the original
+    inward: Indices  # by vertex: the next dart on a wide way to the reserve, or -1
+    starts: Indices  # those with one now, and some that have lost theirs
+    seen: Amounts  # by vertex: the last search that reached it
+    via: Indices  # by vertex: the dart on which it did
+    queue: Indices  # the blocked vertices, then those of the search under way
+    put_off: Indices  # the narrow darts that it has yet to try
+    changed: Indices  # the darts to restore
+    is_changed: Mask
+    tally: Amounts  # searches; blocked vertices; visits allowed; changed darts; starts
+
+
+def start_mending(loaded: Loaded, inward: Indices) -> Mending:
+    """For a copy of `loaded` with nothing changed yet."""
+    starts, via, queue = np.zeros((3, len(loaded.excess) + 1), np.int32)
+    put_off, changed = np.empty((2, len(loaded.flow)), np.int32)
+    waiting = np.flatnonzero(loaded.excess > 0).astype(np.int32)
+    searching = waiting, inward, starts, np.zeros_like(loaded.excess), via, queue, put_off
+    return Mending(*searching, changed, np.zeros(len(changed), np.bool_), np.zeros(5, np.int64))
+
+
+def take_stock(work: Mending, now: Loaded, darts: Array) -> None:
+    """Catch up with what something else has done to the flow on some edges."""
+    new, changes = darts[~work.is_changed[darts]], work.tally[_CHANGES]
+    starts = np.flatnonzero(now.excess > 0)
+    work.is_changed[new], work.changed[changes : changes + len(new)] = True, new
+    work.starts[: len(starts)] = starts
+    work.tally[_CHANGES], work.tally[_STARTS] = changes + len(new), len(starts)
+
+
+@compiled
+def mend_nearby(
+    work: Mending,
+    now: Loaded,
+    loaded: Loaded,
+    arcs: Indices,
+    afresh: Mask,
+    enough: Amounts,
+    left: Amounts,
+    ticks: int,
+    effort: int,
+) -> tuple[int, int]:
+    """Close each arc in turn, move excess until only `enough` is left, and note what is `left`.
+
+    Stops at an arc for which more time might help, and gives its place and the rate of a least
+    cut; or at one whose searches visit more than `effort` vertices, with a rate of -1.
+    """
+    for at in range(len(arcs)):
+        if afresh[at]:
+            _restore(work, now, loaded)
+        _close(work, now, arcs[at])
+        work.tally[_EFFORT] = effort
+        left[at] = _place(work, now, ticks, enough[at])
+        rate = _unblock(work, now)
+        now.rate[arcs[at]] = loaded.rate[arcs[at]]
+        if left[at] > enough[at] and work.tally[_EFFORT] <= 0:
+            return at, -1
+        if left[at] > enough[at] and ticks < FOREVER:
+            return at, rate
+    return len(arcs), 0
 
 
 @inlined
-def restore(work: Mending, loaded: Loaded, waiting: Indices) -> None:
-    """Go back to `loaded`, whose vertices with an excess are `waiting`."""
-    (_, head, twin), rate, flow, excess = work.now
-    for changed in work.changed[: work.tally[CHANGES]]:
-        work.is_changed[changed] = False
-        for dart in (changed, twin[changed]):
-            rate[dart], flow[dart] = loaded.rate[dart], loaded.flow[dart]
-            excess[head[dart]] = loaded.excess[head[dart]]
-    for at, vertex in enumerate(waiting):
-        work.starts[at] = vertex
-    work.tally[CHANGES], work.tally[STARTS] = 0, len(waiting)
+def _restore(work: Mending, now: Loaded, loaded: Loaded) -> None:
+    (_, head, twin), _, flow, excess = now
+    for at in range(work.tally[_CHANGES]):
+        dart = work.changed[at]
+        work.is_changed[dart] = False
+        flow[dart], flow[twin[dart]] = loaded.flow[dart], -loaded.flow[dart]
+        excess[head[dart]] = loaded.excess[head[dart]]
+        excess[head[twin[dart]]] = loaded.excess[head[twin[dart]]]
+    for at in range(len(work.waiting)):
+        work.starts[at] = work.waiting[at]
+    work.tally[_CHANGES], work.tally[_STARTS] = 0, len(work.waiting)
 
 
 @inlined
-def close(work: Mending, arc: int) -> None:
+def _close(work: Mending, now: Loaded, arc: int) -> None:
     """Turn an arc's flow into an excess at its tail and a deficit at its head."""
-    (_, head, twin), rate, flow, excess = work.now
+    (_, head, twin), rate, flow, excess = now
     tail, starts, kept = head[twin[arc]], work.starts, 0
     excess[tail] += flow[arc]
     excess[head[arc]] -= flow[arc]
     rate[arc] = 0
-    carry(work, arc, -flow[arc])
-    for start in starts[: work.tally[STARTS]]:
-        starts[kept] = start
-        kept += excess[start] > 0 and start != tail
+    _carry(work, now, arc, -flow[arc])
+    for at in range(work.tally[_STARTS]):
+        starts[kept] = starts[at]
+        kept += excess[starts[at]] > 0 and starts[at] != tail
     # The new excess goes first: often that is all that has to move.
     starts[kept] = starts[0]
     starts[0] = tail
-    work.tally[STARTS], work.tally[EFFORT] = kept + 1, len(excess) // _NEARBY + 1
-
-
-@compiled
-def hold_to(work: Mending, ticks: int) -> None:
-    """Turn what no longer fits, after a change of the rates or to less time, into excess."""
-    (_, head, twin), excess, fastest = work.now.graph, work.now.excess, AMPLE // ticks
-    for dart in range(len(head)):
-        room = room_on(work.now, dart, ticks, fastest)
-        if room < 0:
-            carry(work, dart, room)
-            excess[head[twin[dart]]] -= room
-            excess[head[dart]] += room
-
-
-@part
-def place(work: Mending, ticks: int, enough: int) -> int:
-    """As `place_far`, but try nearby first."""
-    if work.tally[EFFORT] > 0:
-        left = _place_nearby(work, ticks, enough)
-        if left <= enough or work.tally[EFFORT] > 0:
-            return left
-    return place_far(work, ticks, enough)
+    work.tally[_STARTS] = kept + 1
 
 
 @inlined
-def rate_of_cut(work: Mending) -> int:
-    """The rate of the arcs that held the excess back, after `place` has left more than enough."""
-    first, head, _ = work.now.graph
-    total = 0
-    for vertex in work.queue[: work.tally[STUCK]]:
-        for dart in range(first[vertex], first[vertex + 1]):
-            total += work.now.rate[dart] * (work.seen[head[dart]] != BLOCKED)
-    return total
-
-
-@inlined
-def _place_nearby(work: Mending, ticks: int, enough: int) -> int:
-    excess, seen, tally = work.now.excess, work.seen, work.tally
-    unblock(work)
+def _place(work: Mending, now: Loaded, ticks: int, enough: int) -> int:
+    excess, starts, tally = now.excess, work.starts, work.tally
     left = 0
-    for start in work.starts[: tally[STARTS]]:
-        left += max(excess[start], 0)
-    for start in work.starts[: tally[STARTS]]:
-        while left > enough and excess[start] > 0 and seen[start] != BLOCKED:
-            if tally[EFFORT] <= 0:
+    for at in range(tally[_STARTS]):
+        left += max(excess[starts[at]], 0)
+    for at in range(tally[_STARTS]):
+        start = starts[at]
+        while left > enough and excess[start] > 0 and work.seen[start] != _BLOCKED:
+            if tally[_EFFORT] <= 0:
                 return left
-            end = _search(work, start, ticks, min(excess[start], left - enough) // WIDE)
+            end = _search(work, now, start, ticks, min(excess[start], left - enough) * 3 // 4)
             if end >= 0:
-                left -= _send(work, start, end, ticks)
+                left -= _send(work, now, start, end, ticks)
     return left
 
 
 @inlined
-def _search(work: Mending, start: int, ticks: int, narrow: int) -> int:
-    """Find a near deficit by a wide path. With none, block all that was reached and give -1.
+def _unblock(work: Mending, now: Loaded) -> int:
+    """Forget what was blocked, and give the rate of the arcs that held it."""
+    (first, head, _), rate, _, _ = now
+    queue, seen, total = work.queue, work.seen, 0
+    for at in range(work.tally[_STUCK]):
+        for dart in range(first[queue[at]], first[queue[at] + 1]):
+            total += rate[dart] * (seen[head[dart]] != _BLOCKED)
+    for at in range(work.tally[_STUCK]):
+        seen[queue[at]] = 0
+    work.tally[_STUCK] = 0
+    return total
+
+
+@inlined
+def _search(work: Mending, now: Loaded, start: int, ticks: int, narrow: int) -> int:
+    """Find a near deficit by a wide path, or give -1. If there is none, block all that it reached.
 
     Darts with no more room than `narrow` wait until the others are spent. Plain shortest paths
     would take the slivers that each home's own flow leaves, thousands of times over.
     """
-    (first, head, _), excess = work.now.graph, work.now.excess
-    queue, seen, via, put_off = work.queue, work.seen, work.via, work.put_off
-    work.tally[SEARCHES] += 1
-    search, fastest, at = work.tally[SEARCHES], AMPLE // ticks, work.tally[STUCK]
-    queue[at], seen[start], end, waiting = start, search, at + 1, 0
+    (first, head, _), rate, flow, excess = now
+    queue, seen, via, put_off, tally = work.queue, work.seen, work.via, work.put_off, work.tally
+    tally[_SEARCHES] += 1
+    search, fastest, at = tally[_SEARCHES], AMPLE // ticks, tally[_STUCK]
+    queue[at], seen[start], end, waiting, last = start, search, at + 1, 0, at + tally[_EFFORT]
     while at < end:
         vertex = queue[at]
         at += 1
-        if excess[vertex] < 0:
-            work.tally[EFFORT] -= at - work.tally[STUCK]
-            return int(vertex)
+        if excess[vertex] < 0 or at == last:
+            tally[_EFFORT] = last - at
+            return int(vertex) if excess[vertex] < 0 else -1
+        dart = work.inward[vertex] if at - tally[_STUCK] > _CLOSE_BY else -1
+        while dart >= 0 and seen[head[dart]] < search:
+            if room_on(rate, flow, dart, ticks, fastest) <= narrow:
+                break
+            ahead = head[dart]
+            seen[ahead], via[ahead], queue[end] = search, dart, ahead
+            end += 1
+            if excess[ahead] < 0:
+                tally[_EFFORT] = last - at
+                return int(ahead)
+            dart = work.inward[ahead]
         for dart in range(first[vertex], first[vertex + 1]):
             other = head[dart]
             if seen[other] >= search:
                 continue
-            room = room_on(work.now, dart, ticks, fastest)
+            room = room_on(rate, flow, dart, ticks, fastest)
             if room > narrow:
                 seen[other], via[other], queue[end] = search, dart, other
                 end += 1
@@ -135,34 +183,45 @@ def _search(work: Mending, start: int, ticks: int, narrow: int) -> int:
                 waiting += 1
         while at == end and waiting > 0:
             narrow, tried, waiting = narrow // WIDE, waiting, 0
-            for later in put_off[:tried]:
+            for place in range(tried):
+                later = put_off[place]
                 other = head[later]
                 if seen[other] >= search:
                     continue
-                if room_on(work.now, later, ticks, fastest) > narrow:
+                if room_on(rate, flow, later, ticks, fastest) > narrow:
                     seen[other], via[other], queue[end] = search, later, other
                     end += 1
                 else:
                     put_off[waiting] = later
                     waiting += 1
-    for vertex in queue[work.tally[STUCK] : end]:
-        seen[vertex] = BLOCKED
-    work.tally[STUCK] = end
+    for at in range(tally[_STUCK], end):
+        seen[queue[at]] = _BLOCKED
+    tally[_STUCK] = end
     return -1
 
 
 @inlined
-def _send(work: Mending, start: int, end: int, ticks: int) -> int:
+def _send(work: Mending, now: Loaded, start: int, end: int, ticks: int) -> int:
     """Send what fits along the path of the last search."""
-    (_, head, twin), excess, via = work.now.graph, work.now.excess, work.via
+    (_, head, twin), rate, flow, excess = now
     amount, vertex, fastest = min(excess[start], -excess[end]), end, AMPLE // ticks
     while vertex != start:
-        amount = min(amount, room_on(work.now, via[vertex], ticks, fastest))
-        vertex = head[twin[via[vertex]]]
+        amount = min(amount, room_on(rate, flow, work.via[vertex], ticks, fastest))
+        vertex = head[twin[work.via[vertex]]]
     vertex = end
     while vertex != start:
-        carry(work, via[vertex], amount)
-        vertex = head[twin[via[vertex]]]
+        _carry(work, now, work.via[vertex], amount)
+        vertex = head[twin[work.via[vertex]]]
     excess[start] -= amount
     excess[end] += amount
     return int(amount)
+
+
+@inlined
+def _carry(work: Mending, now: Loaded, dart: int, amount: int) -> None:
+    """Add to a dart's flow, and note that it must be restored."""
+    now.flow[dart] += amount
+    now.flow[now.graph.twin[dart]] -= amount
+    if not work.is_changed[dart]:
+        work.is_changed[dart], work.changed[work.tally[_CHANGES]] = True, dart
+        work.tally[_CHANGES] += 1

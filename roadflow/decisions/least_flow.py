@@ -54,21 +54,35 @@ class Resolver:
         return volumes.unit == self._unit and _scale(volumes.network) == self._scale
 
     def least_time(
-        self, network: FlowNetwork, moving: int, at_least: Fraction
+        self, network: FlowNetwork, moving: int, at_least: Fraction, *, with_cut: bool
     ) -> tuple[Fraction, Cut | None]:
-        """As `steady.least_time`, but up to a tick too low. `moving` is how many have room."""
-        now, last, scale = self._now, self._last, self._scale
-        now.rate[self._halves.arc] = _rates(network, self._halves)
+        """As `steady.least_time`, but up to a tick too low. `moving` is how many have room.
+
+        Any least cut gives the next time to try. The nearest takes a search of the whole town.
+        """
+        self._change_to(network)
+        scale, hours, cut = self._scale, at_least, None
+        ticks, enough = math.ceil(hours * scale), (int(network.supply.sum()) - moving) * scale
+        hold_to(self._now, ticks)
+        while (placed := self._trunk.place(ticks, enough)).left > enough:
+            if with_cut:
+                cut = Cut(*blocked(self._now, ticks).reshape(-1, 2).T.copy())
+                hours = hours_through(network, cut, moving)
+            else:
+                hours = (ticks + Fraction(placed.left - enough, placed.rate)) / scale
+            ticks = math.ceil(hours * scale)
+        return hours, cut
+
+    def _change_to(self, network: FlowNetwork) -> None:
+        now, last, arc = self._now, self._last, self._halves.arc
+        nodes = np.flatnonzero(network.limit != last.limit)
+        darts = np.flatnonzero(network.capacity != last.capacity)
+        now.rate[arc[nodes]] = network.limit[nodes]
+        now.rate[arc[len(last.limit) + darts]] = network.capacity[darts]
         if network.supply is not last.supply or network.demand is not last.demand:
             more = _by_half(network.supply - last.supply, last.demand - network.demand)
-            now.excess[:] += more * scale
-        self._last, enough = network, (int(network.supply.sum()) - moving) * scale
-        hours, cut = at_least, None
-        hold_to(now, math.ceil(hours * scale))
-        while self._trunk.place(ticks := math.ceil(hours * scale), enough).left > enough:
-            cut = Cut(*blocked(now, ticks).reshape(-1, 2).T.copy())
-            hours = hours_through(network, cut, moving)
-        return hours, cut
+            now.excess[:] += more * self._scale
+        self._last = network
 
 
 def _scale(network: FlowNetwork) -> int:

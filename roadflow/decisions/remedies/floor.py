@@ -147,7 +147,7 @@ def _needed_lanes(search: RemedySearch, bundle: Bundle) -> Array:
     if not len(lanes):
         return lanes
     volumes = volumes_of(search.setting.on(measures.applied(bundle, lanes)))
-    cut, old = search.trial(bundle).cut, measures.applied(bundle, lanes[:0]).rating
+    cut, old = search.cut(bundle), measures.applied(bundle, lanes[:0]).rating
     moving = most_sheltered(volumes.network)
     hours = hours_through(volumes.network, cut, moving) if cut else least_time(volumes).hours
     capacity, limit = volumes.network.capacity, volumes.network.limit

@@ -90,7 +90,7 @@ class RemedySearch:
 
     def _children(self, parent: Bundle, kinds: Collection[str], keep: int | None) -> list[Bundle]:
         """The bundles with one more measure that could be among the `keep` best, solved."""
-        minutes, _, _, cut = self.trial(parent)
+        minutes, cut = self.trial(parent).minutes, self.cut(parent)
         if cut is None:
             return []
         layout, rating = self.measures.layout, self.setting.roads.rating
@@ -110,24 +110,23 @@ class RemedySearch:
             at_best = minutes * width / (width + gains[measure])
             if keep and sum(time < at_best for time in times.values()) >= max(keep, _BEAM):
                 break
-            trial = self.trial(parent | {measure}, cut)
-            has_moved = trial.cut is not None and not all(map(np.array_equal, trial.cut, cut))
+            trial = self.trial(child := parent | {measure}, cut)
             if self.keeps_everybody(trial) and (
-                has_moved or trial.minutes < minutes - SAME_MINUTES
+                trial.minutes < minutes - SAME_MINUTES or self._has_moved(child, cut)
             ):
-                times[parent | {measure}] = trial.minutes
+                times[child] = trial.minutes
         return list(times)
+
+    def _has_moved(self, bundle: Bundle, old: Cut) -> bool:
+        if self.trial(bundle).moved_from is old:
+            return True
+        new = self.cut(bundle)
+        return new is not None and not all(map(np.array_equal, new, old))
 
     def _gain(self, measure: Measure, points: Array) -> float:
         """What a measure on its own adds to the capacity of `points`, each so many times."""
         if measure not in self._gains:
-            old, new = self.setting.roads.whole.rating, self._roads(frozenset([measure])).rating
-            nodes = np.flatnonzero(new.limit != old.limit)
-            darts = np.flatnonzero(new.capacity != old.capacity)
-            gain = np.r_[
-                new.limit[nodes] - old.limit[nodes], new.capacity[darts] - old.capacity[darts]
-            ]
-            self._gains[measure] = np.r_[nodes, len(old.limit) + darts], gain.astype(float)
+            self._gains[measure] = self.measures.gains(measure)
         changed, gain = self._gains[measure]
         return float(gain @ points[changed])
 
@@ -139,6 +138,12 @@ class RemedySearch:
         if bundle not in self._trials:
             self._trials[bundle] = self.floors.mended(self._roads(bundle), known)
         return self._trials[bundle]
+
+    def cut(self, bundle: Bundle) -> Cut | None:
+        """The cut that holds a bundle's time. Few are ever needed, so each is found on demand."""
+        if (known := self.trial(bundle).moved_from) is not None:
+            self._trials[bundle] = self.floors.mended(self._roads(bundle), known, with_cut=True)
+        return self._trials[bundle].cut
 
 
 def _capacities(roads: RatedRoads) -> Floats:

@@ -22,6 +22,7 @@ class Trial(NamedTuple):
     safe: float  # the vehicles that reach safety
     cut_off: Array  # the origins with no way out
     cut: Cut | None
+    moved_from: Cut | None = None  # in place of `cut`: a known one that is not the tightest
 
 
 class _Posed(NamedTuple):
@@ -46,8 +47,13 @@ class Floors:
         """The least time on roads that are changed throughout."""
         return _afresh(_pose(self._setting.on(roads)), self.base.cut)
 
-    def mended(self, roads: RatedRoads, known: Cut | None = None) -> Trial:
-        """The least time on roads with a few changes, from the time through a `known` cut up."""
+    def mended(
+        self, roads: RatedRoads, known: Cut | None = None, *, with_cut: bool = False
+    ) -> Trial:
+        """The least time on roads with a few changes, from the time through a `known` cut up.
+
+        Unless it is asked for `with_cut`, a new cut may be left unsought.
+        """
         roads, known = roads.whole, known or self.base.cut
         if self.base.cut is None:
             return self.afresh(roads)
@@ -59,7 +65,9 @@ class Floors:
         at_least = _hours_at_least(network, posed.moving, known)
         if not (at_least > 0 and self._resolver.suits(posed.volumes)):
             return _afresh(_pose(self._setting.on(roads)), known)
-        hours, cut = self._resolver.least_time(network, posed.moving, at_least)
+        hours, cut = self._resolver.least_time(network, posed.moving, at_least, with_cut=with_cut)
+        if cut is None and hours > at_least:
+            return _trial(posed, hours, None)._replace(moved_from=known)
         return _trial(posed, hours, cut or known)
 
     @cached_property

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from roadflow.decisions.corridors import corridors
 from roadflow.errors import InputError
-from roadflow.kernels import Array, Mask
+from roadflow.kernels import Array, Floats, Mask
 from roadflow.kernels.graphs import reachable
 from roadflow.planar.solvers import Cut
 from roadflow.roads import (
@@ -88,21 +90,38 @@ class Measures:
 
     def applied_whole(self, measures: Iterable[Measure], lanes: Array) -> RatedRoads:
         """The same without the stops, which is quicker."""
-        measures, roads = list(measures), self.roads.whole
-        rating, lanes = roads.rating, np.unique(self.layout.parent[lanes])
+        roads, edits = self.roads.whole, []
+        draft = replace(roads, rating=roads.rating.copy())
+        for edit in self._edits(list(measures), lanes, draft):
+            edit.change(draft.layout, draft.model, draft.rating)
+            edits.append(edit)
+        return replace(draft, edits=(*roads.edits, *edits))
+
+    def gains(self, measure: Measure) -> tuple[Array, Floats]:
+        """The whole roads' points that a measure changes on its own, and what each gains."""
+        old, draft = self.roads.whole.rating, self._draft
+        edits, new = self._edits([measure], self.lanes([measure]), draft), draft.rating
+        nodes, darts, _ = Selection.union([e.change(draft.layout, draft.model, new) for e in edits])
+        gains = [new.limit[nodes] - old.limit[nodes], new.capacity[darts] - old.capacity[darts]]
+        new.reset(old, nodes, darts)
+        return np.concatenate([nodes, len(old.limit) + darts]), np.concatenate(gains, dtype=float)
+
+    @cached_property
+    def _draft(self) -> RatedRoads:
+        return replace(self.roads.whole, rating=self.roads.whole.rating.copy())
+
+    def _edits(self, measures: list[Measure], lanes: Array, draft: RatedRoads) -> Iterator[Edit]:
+        """Each must be made to the `draft` before the next is asked for."""
+        rating, lanes = self.roads.whole.rating, np.unique(self.layout.parent[lanes])
         if turned := [self._selection(m.place) for m in measures if m.kind == "contraflow"]:
-            where = self.roads.as_whole(Selection.union(turned))
-            roads = roads.edited(Edit("reverse", where, "contraflow"))
+            yield Edit("reverse", self.roads.as_whole(Selection.union(turned)), "contraflow")
         lane = rating.capacity[lanes] // np.maximum(rating.links.lanes[lanes], 1)
-        wider = (roads.rating.capacity[lanes] + lane).astype(np.int64)
+        wider = (draft.rating.capacity[lanes] + lane).astype(np.int64)
         for capacity in np.unique(wider).tolist():
-            where = Selection(darts=lanes[wider == capacity])
-            roads = roads.edited(Edit("override", where, "a lane", capacity))
+            yield Edit("override", Selection(darts=lanes[wider == capacity]), "a lane", capacity)
         for node in (int(m.place) for m in measures if m.kind == "officer"):
-            if (capacity := _with_officer(roads, node)) > roads.rating.limit[node]:
-                where = Selection(nodes=np.array([node]))
-                roads = roads.edited(Edit("override", where, "an officer", capacity))
-        return roads
+            if (capacity := _with_officer(draft, node)) > draft.rating.limit[node]:
+                yield Edit("override", Selection(nodes=np.array([node])), "an officer", capacity)
 
     def arguments(
         self, measures: list[Measure], lanes: Array

@@ -67,18 +67,16 @@ def hold_to(now: Loaded, ticks: int) -> None:
 def blocked(now: Loaded, ticks: int) -> Mask:
     """All that the excess can reach. Once none can be placed, that is the least cut nearest it."""
     (first, head, _), rate, flow, excess = now
-    seen, queue = np.empty(len(excess), np.bool_), np.empty(len(excess) + 1, np.int32)
-    fastest, at, end = AMPLE // ticks, 0, 0
+    seen, stack = np.empty(len(excess), np.bool_), np.empty(len(excess) + 1, np.int32)
+    fastest, depth = AMPLE // ticks, 0
     for vertex in range(len(excess)):
-        seen[vertex], queue[end] = excess[vertex] > 0, vertex
-        end += seen[vertex]
-    while at < end:
-        vertex = queue[at]
-        at += 1
+        seen[vertex], stack[depth] = excess[vertex] > 0, vertex
+        depth += seen[vertex]
+    while depth > 0:  # depth first, which keeps to one neighbourhood of memory at a time
+        depth -= 1
+        vertex = stack[depth]
         for dart in range(first[vertex], first[vertex + 1]):
-            # No branch here: on roads the processor cannot predict it.
-            is_new = (room_on(rate, flow, dart, ticks, fastest) > 0) & (not seen[head[dart]])
-            seen[head[dart]] |= is_new
-            queue[end] = head[dart]
-            end += is_new
+            if not seen[head[dart]] and room_on(rate, flow, dart, ticks, fastest) > 0:
+                seen[head[dart]], stack[depth] = True, head[dart]
+                depth += 1
     return seen

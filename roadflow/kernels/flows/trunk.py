@@ -22,7 +22,7 @@ class Trunk:
 
     def __init__(self, now: Loaded) -> None:
         self._now, self._has = now, np.zeros(len(now.flow), np.bool_)
-        self._degree = np.zeros(len(now.excess), np.int32)
+        self._degree, self._number = np.zeros((2, len(now.excess)), np.int32)
         self.darts = self._backs = self._tail = self._head = np.empty(0, np.intp)  # path by path
         self._begins = np.empty(0, np.bool_)  # the darts that do not just carry on from the last
         self.traffic = np.zeros(len(now.excess))  # by fork: what has been moved there
@@ -76,8 +76,10 @@ class Trunk:
         bounds = np.append(np.flatnonzero(self._begins | (excess[tail] != 0)), len(tail))
         firsts, lasts = bounds[:-1], bounds[1:] - 1
         ends = np.concatenate([tail[firsts], head[lasts]])
-        forks, numbers = np.unique(ends, return_inverse=True)
-        small, chains = link(len(forks), *numbers.reshape(2, -1))
+        self._number[ends] = places = np.arange(len(ends))
+        forks = ends[self._number[ends] == places]
+        self._number[forks] = places[: len(forks)]
+        small, chains = link(len(forks), *self._number[ends].reshape(2, -1))
         carried = flow[self.darts]
         ahead = np.minimum.reduceat(self._capacity(self.darts, ticks) - carried, firsts)
         back = np.minimum.reduceat(self._capacity(self._backs, ticks) + carried, firsts)

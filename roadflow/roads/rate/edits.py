@@ -1,7 +1,6 @@
 """Closures, contraflow and field counts, as changes to a rating."""
 
 from collections.abc import Iterable
-from copy import deepcopy
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -39,11 +38,7 @@ class Selection(NamedTuple):
     def all_darts(self, layout: StreetLayout) -> Array:
         """Every direction that is meant, with all its pieces."""
         darts = np.r_[self.darts, self.streets, layout.graph.twin[self.streets]].astype(np.int64)
-        if layout.whole is layout:
-            return np.unique(darts)
-        meant = np.zeros(len(layout.whole.arc), np.bool_)
-        meant[layout.parent[darts]] = True
-        return np.flatnonzero(meant[layout.parent])
+        return layout.pieces_of(np.unique(layout.parent[darts]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,30 +52,53 @@ class Edit:
     factor: float = 1
 
     def apply(self, layout: StreetLayout, model: CapacityModel, rating: Rating) -> Rating:
-        """A new rating. A junction may gain from wider roads, but never loses by narrower."""
-        links, junctions = deepcopy(rating.links), deepcopy(rating.junctions)
+        """A new rating."""
+        rating = rating.copy()
+        self.change(layout, model, rating)
+        return rating
+
+    def change(self, layout: StreetLayout, model: CapacityModel, rating: Rating) -> Selection:
+        """Edit a rating in place, and give the nodes and darts whose figures may have changed.
+
+        A junction may gain from wider roads, but never loses by narrower.
+        """
+        links, junctions = rating.links, rating.junctions
         if self.kind == "scale":
             for figures in (links.capacity, links.lendable, junctions.limit):
                 some = (figures > 0) & (figures < UNLIMITED)
                 figures[some] = np.maximum(np.rint(figures[some] * self.factor), 1)
-            return rating._replace(links=links, junctions=junctions)
+            return Selection(np.arange(len(junctions.limit)), np.arange(len(links.capacity)))
         if self.kind == "reverse":
-            _reverse(layout, model, links, self.where)
+            lent = np.union1d(
+                self.where.all_darts(layout), _ramps(layout, links, self.where.streets)
+            )
+            darts = np.concatenate([lent, layout.graph.twin[lent]])
+            before = links.capacity[darts]
+            _reverse(layout, model, links, lent, self.where)
         else:
             darts = _to_set(layout, rating, self.where, self.capacity)
-            was_lent = (links.lendable[darts] == 0) & (links.capacity[darts] > 0)
+            before = links.capacity[darts]
+            was_lent = (links.lendable[darts] == 0) & (before > 0)
             links.capacity[darts], links.source[darts] = self.capacity, GIVEN
             links.lendable[darts] = np.where(was_lent, 0, self.capacity)
             junctions.limit[self.where.nodes] = min(self.capacity, UNLIMITED)
             junctions.source[self.where.nodes] = GIVEN
-        if len(wider := np.flatnonzero(links.capacity > rating.capacity)):
-            ends = np.unique(np.r_[layout.tail[wider], layout.graph.head[wider]])
-            ends = ends[(junctions.source[ends] != GIVEN) & (junctions.limit[ends] > 0)]
-            again = modelled_limits(layout, model, links, junctions.control, ends)
-            ends, again = ends[np.isfinite(again)], again[np.isfinite(again)]
-            junctions.limit[ends] = np.maximum(junctions.limit[ends], again.astype(np.int64))
-        listed = rating.listed | (links.capacity > 0)
-        return rating._replace(links=links, junctions=junctions, listed=listed)
+        rating.listed[darts] |= links.capacity[darts] > 0
+        ends = _rate_ends(layout, model, rating, darts[links.capacity[darts] > before])
+        return Selection(np.concatenate([self.where.nodes, ends]), darts)
+
+
+def _rate_ends(layout: StreetLayout, model: CapacityModel, rating: Rating, wider: Array) -> Array:
+    """Raise the limits at the ends of darts that have become `wider`, and say where."""
+    if not len(wider):
+        return NOTHING
+    junctions = rating.junctions
+    ends = np.unique(np.concatenate([layout.tail[wider], layout.graph.head[wider]]))
+    ends = ends[(junctions.source[ends] != GIVEN) & (junctions.limit[ends] > 0)]
+    again = modelled_limits(layout, model, rating.links, junctions.control, ends)
+    ends, again = ends[np.isfinite(again)], again[np.isfinite(again)]
+    junctions.limit[ends] = np.maximum(junctions.limit[ends], again.astype(np.int64))
+    return np.asarray(ends)
 
 
 def _to_set(layout: StreetLayout, rating: Rating, where: Selection, capacity: int) -> Array:
@@ -94,12 +112,12 @@ def _to_set(layout: StreetLayout, rating: Rating, where: Selection, capacity: in
 
 def _ramps(layout: StreetLayout, links: Links, streets: Array) -> Array:
     """The ramps of fast one-way roads, without which nobody gets onto a reversed carriageway."""
-    graph, is_open = layout.graph, links.capacity > 0
-    one_way = streets[is_open[streets] != is_open[graph.twin[streets]]]
+    graph, capacity = layout.graph, links.capacity
+    one_way = streets[(capacity[streets] > 0) != (capacity[graph.twin[streets]] > 0)]
     carriageway = one_way[np.isin(layout.highway[one_way], (MOTORWAY, TRUNK))]
     if not len(carriageway):
         return NOTHING
-    is_ramp = np.isin(layout.highway, (MOTORWAY_LINK, TRUNK_LINK)) & is_open
+    is_ramp = np.isin(layout.highway, (MOTORWAY_LINK, TRUNK_LINK)) & (capacity > 0)
     on_road = np.zeros(layout.size, np.bool_)
     on_road[layout.tail[carriageway]] = on_road[graph.head[carriageway]] = True
     leaves = reachable(graph, is_ramp, on_road)[layout.tail]
@@ -107,9 +125,10 @@ def _ramps(layout: StreetLayout, links: Links, streets: Array) -> Array:
     return np.flatnonzero(is_ramp & (leaves | joins))
 
 
-def _reverse(layout: StreetLayout, model: CapacityModel, links: Links, where: Selection) -> None:
+def _reverse(
+    layout: StreetLayout, model: CapacityModel, links: Links, darts: Array, where: Selection
+) -> None:
     """Lend each dart's own lanes to its twin. On a whole street the flow picks the direction."""
-    darts = np.union1d(where.all_darts(layout), _ramps(layout, links, where.streets))
     darts = darts[links.lendable[darts] > 0]
     twins = layout.graph.twin[darts]
     gained = links.lendable[darts] * model.contraflow_factor

@@ -44,7 +44,7 @@ def rate_junctions(layout: StreetLayout, model: CapacityModel, links: Links) -> 
     nodes, head, twin = layout.survey.nodes, layout.graph.head, layout.graph.twin
     arriving = links.capacity > 0
     street = arriving | arriving[twin]
-    sign, circling = nodes["sign"].to_numpy(), arriving & np.asarray(layout.of_darts("roundabout"))
+    sign, circling = nodes["sign"].to_numpy(), arriving & layout.roundabout
     stopped = np.zeros_like(arriving)
     stopped[layout.piece_dart[layout.survey.pieces["stop"].to_numpy()]] = True
 
@@ -90,7 +90,7 @@ def modelled_limits(
     darts, node = twin[ranges(first[nodes], arms)], np.repeat(np.arange(len(nodes)), arms)
     back, links = links.capacity[twin[darts]], Links._make(figures[darts] for figures in links)
     arriving = links.capacity > 0
-    circling = arriving & np.asarray(layout.of_darts("roundabout"))[darts]
+    circling = arriving & layout.roundabout[darts]
     lanes = np.maximum(links.lanes - links.pockets, 1)
     in_pockets = links.pockets / np.maximum(links.lanes, 1) * (links.source != GIVEN)
     fed = np.round(links.capacity * (1 - in_pockets))

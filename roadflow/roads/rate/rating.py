@@ -1,5 +1,6 @@
 """Applying a capacity model to a layout."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,20 @@ class Rating(NamedTuple):
     def capacity(self) -> Amounts:
         """Vehicles an hour, by dart."""
         return self.links.capacity
+
+    def copy(self) -> "Rating":
+        """One whose figures can be edited in place."""
+        links, junctions = deepcopy((self.links, self.junctions))
+        return self._replace(links=links, junctions=junctions, listed=self.listed.copy())
+
+    def reset(self, other: "Rating", nodes: Array, darts: Array) -> None:
+        """Undo edits in place, by taking some figures from an `other`."""
+        for mine, theirs in zip(self.junctions, other.junctions, strict=True):
+            mine[nodes] = theirs[nodes]
+        for mine, theirs in zip(
+            (*self.links, self.listed), (*other.links, other.listed), strict=True
+        ):
+            mine[darts] = theirs[darts]
 
     def usable(self, layout: StreetLayout) -> Mask:
         """The darts that are open, between junctions that are."""

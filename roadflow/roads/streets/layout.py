@@ -67,6 +67,10 @@ class StreetLayout:
         """The dart of `whole` that each dart is, or is a piece of."""
         return np.arange(len(self.arc))
 
+    def pieces_of(self, darts: Array) -> Array:
+        """The darts whose `parent` is among some that are distinct and in order; in order too."""
+        return darts
+
     @cached_property
     def address(self) -> Array:
         """The node of `whole` under whose id each node is reported."""
@@ -81,6 +85,11 @@ class StreetLayout:
     def highway(self) -> Array:
         """The position of each dart's class in `CLASSES`."""
         return np.asarray(self.of_darts("highway"))
+
+    @cached_property
+    def roundabout(self) -> Mask:
+        """The darts of roundabouts."""
+        return np.asarray(self.of_darts("roundabout"))
 
     @cached_property
     def through(self) -> Mask:

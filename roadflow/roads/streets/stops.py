@@ -57,6 +57,15 @@ class SplitLayout(StreetLayout):
         """The whole dart of each piece."""
         return _parents(self.unsplit, self.stops)
 
+    def pieces_of(self, darts: Array) -> Array:
+        """The pieces of some distinct whole darts, in order."""
+        pieces, first = self._by_parent
+        return np.sort(pieces[ranges(first[darts], first[darts + 1] - first[darts])])
+
+    @cached_property
+    def _by_parent(self) -> tuple[Array, Array]:
+        return np.argsort(self.parent, kind="stable"), offsets(np.bincount(self.parent))
+
     @cached_property
     def address(self) -> Array:
         """The real node under whose id each node is reported."""

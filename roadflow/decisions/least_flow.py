@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadflow.kernels import Amounts, Array, FlowNetwork
-from roadflow.kernels.flows import MOST_VOLUME, Loaded, Trunk, blocked, hold_to
+from roadflow.kernels.flows import MOST_VOLUME, Barrier, Loaded, Trunk, blocked, hold_to
 from roadflow.kernels.graphs import by_dart, loads
 from roadflow.planar.solvers import Cut, Split, maximum_flow, split
 from roadflow.steady import Volumes, hours_through
@@ -48,30 +48,48 @@ class Resolver:
         halves = split(network._replace(capacity=np.ones_like(network.capacity)))
         self._halves, self._now, self._scale, _ = least_flow(network, hours, halves)
         self._unit, self._trunk = volumes.unit, Trunk(self._now)
+        self._barriers: list[Barrier] = []
+        self._volumes: list[int] = []  # behind each: the supply less the room
 
-    def suits(self, volumes: Volumes) -> bool:
+    def suits(self, network: FlowNetwork, unit: float) -> bool:
         """Whether vehicles are counted in the same parts, as they are after any small change."""
-        return volumes.unit == self._unit and _scale(volumes.network) == self._scale
+        return unit == self._unit and _scale(network) == self._scale
 
     def least_time(
         self, network: FlowNetwork, moving: int, at_least: Fraction, *, with_cut: bool
     ) -> tuple[Fraction, Cut | None]:
         """As `steady.least_time`, but up to a tick too low. `moving` is how many have room.
 
-        Any least cut gives the next time to try. The nearest takes a search of the whole town.
+        Any least cut gives the next time to try, and those of earlier changes often hold again.
+        The nearest takes a search of the whole town, so it is given only `with_cut`.
         """
         self._change_to(network)
         scale, hours, cut = self._scale, at_least, None
         ticks, enough = math.ceil(hours * scale), (int(network.supply.sum()) - moving) * scale
+        if not with_cut and (longest := self._longest_known(enough)) > ticks:
+            hours, ticks = longest / scale, math.ceil(longest)
         hold_to(self._now, ticks)
-        while (placed := self._trunk.place(ticks, enough)).left > enough:
+        while True:
+            left, barrier = self._trunk.place(ticks, enough)
+            if barrier is None:
+                return hours, cut
+            rate = self._rate_of(barrier)
+            self._barriers.append(barrier)
+            self._volumes.append(ticks * rate + left)
+            hours = (ticks + Fraction(left - enough, rate)) / scale
             if with_cut:
                 cut = Cut(*blocked(self._now, ticks).reshape(-1, 2).T.copy())
                 hours = hours_through(network, cut, moving)
-            else:
-                hours = (ticks + Fraction(placed.left - enough, placed.rate)) / scale
             ticks = math.ceil(hours * scale)
-        return hours, cut
+
+    def _longest_known(self, enough: int) -> Fraction:
+        """The most ticks that any cut found so far needs now."""
+        cuts = zip(self._volumes, map(self._rate_of, self._barriers), strict=True)
+        times = (Fraction(volume - enough, rate) for volume, rate in cuts if volume > enough)
+        return max(times, default=Fraction(0))
+
+    def _rate_of(self, barrier: Barrier) -> int:
+        return int(sum(self._now.rate[barrier.darts].tolist()))
 
     def _change_to(self, network: FlowNetwork) -> None:
         now, last, arc = self._now, self._last, self._halves.arc
@@ -81,7 +99,10 @@ class Resolver:
         now.rate[arc[len(last.limit) + darts]] = network.capacity[darts]
         if network.supply is not last.supply or network.demand is not last.demand:
             more = _by_half(network.supply - last.supply, last.demand - network.demand)
-            now.excess[:] += more * self._scale
+            changed = np.flatnonzero(more)
+            now.excess[changed] += more[changed] * self._scale
+            for at, barrier in enumerate(self._barriers):
+                self._volumes[at] += int(more[changed] @ barrier.behind[changed]) * self._scale
         self._last = network
 
 

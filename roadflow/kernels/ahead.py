@@ -19,7 +19,8 @@ STUDY_KERNELS = """
     graphs.acyclic.loads graphs.acyclic.saddle_indices flows.contraction.expand
     flows.source_trees.unfold flows.residual_cut.label_sides graphs.shortest_paths._search
     traffic.routes.plan_routes traffic.driving.drive traffic.queues.look_at_queues
-    flows.loaded.hold_to flows.wide_paths.wide_paths flows.loaded.blocked
+    flows.loaded.hold_to flows.trunk._collapse flows.trunk._spread flows.wide_paths.wide_paths
+    flows.loaded.blocked
     graphs.dominators.dominators plane.detours.detour graphs.acyclic.trim_outflow
     flows.augmenting_paths._blocking_flows flows.streams.streams graphs.dominators.branches
     flows.mending.mend_nearby over_time.queues.advance flows.cost_scaling.refine

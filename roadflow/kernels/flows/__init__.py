@@ -10,4 +10,4 @@ from roadflow.kernels.flows.rerouting import Rerouting
 from roadflow.kernels.flows.residual_cut import UNREACHED, label_sides
 from roadflow.kernels.flows.source_trees import fold, unfold
 from roadflow.kernels.flows.streams import streams
-from roadflow.kernels.flows.trunk import Trunk
+from roadflow.kernels.flows.trunk import Barrier, Trunk

@@ -30,13 +30,6 @@ class Loaded(NamedTuple):
     excess: Amounts  # by vertex: what is left waiting, or if negative, the room left
 
 
-class Placed(NamedTuple):
-    """The outcome of moving excess to the deficits."""
-
-    left: int
-    rate: int  # of a least cut, if more than enough is left
-
-
 def transposed(loaded: Loaded) -> Loaded:
     """With every arc turned round, and excess for deficit. Each cut keeps its rate."""
     graph, rate, flow, excess = loaded

@@ -11,10 +11,11 @@ the speed.
 """
 
 import heapq
+from typing import NamedTuple
 
 import numpy as np
 
-from roadflow.kernels.flows.loaded import AMPLE, FOREVER, Loaded, Placed, hold_to, transposed
+from roadflow.kernels.flows.loaded import AMPLE, FOREVER, Loaded, hold_to, transposed
 from roadflow.kernels.flows.mending import mend_nearby, start_mending, take_stock
 from roadflow.kernels.flows.trunk import Trunk
 from roadflow.kernels.graphs import distances_to
@@ -23,6 +24,11 @@ from roadflow.kernels.types import UNLIMITED, Amounts, Floats, Indices, Mask
 _NEARBY = 20_000  # vertices that searches may visit, which is about what the trunk costs
 _FIRST_RESERVE = 16  # losses that need the trunk; it is gathered anew each time they double
 _SLIVER = 2**10  # times less room than the largest flow: no use as a way to the reserve
+
+
+class _Placed(NamedTuple):
+    left: int
+    rate: int  # of a least cut, if more than enough is left; -1 if the search was given up
 
 
 class Rerouting:
@@ -66,7 +72,9 @@ class Rerouting:
             if (at := at + quick) == len(arcs):
                 break
             one = slice(at, at + 1)
-            needed[at] = self._newton(arcs[one], enough[one], worst[0], Placed(int(left[at]), rate))
+            needed[at] = self._newton(
+                arcs[one], enough[one], worst[0], _Placed(int(left[at]), rate)
+            )
             if needed[at]:
                 if ranks:
                     # A little under, so that a tie with the last of the worst is found too.
@@ -81,7 +89,7 @@ class Rerouting:
     def _turned(self, arcs: Indices) -> Indices:
         return self._now.graph.twin[arcs] if self._is_backward else arcs
 
-    def _newton(self, arc: Indices, enough: Amounts, ticks: int, placed: Placed) -> float:
+    def _newton(self, arc: Indices, enough: Amounts, ticks: int, placed: _Placed) -> float:
         """Go on from what was `placed` nearby. The time is a cut's ratio, under a tick too low."""
         needed, is_far, left = 0.0, False, np.empty_like(enough)
         while True:
@@ -93,7 +101,7 @@ class Rerouting:
             ticks += -(-short // placed.rate)
             if not is_far:
                 _, rate = self._nearby(arc, np.zeros(1, np.bool_), enough, left, ticks)
-                placed = Placed(int(left[0]), rate)
+                placed = _Placed(int(left[0]), rate)
 
     def _nearby(
         self, arcs: Indices, afresh: Mask, enough: Amounts, left: Amounts, ticks: int
@@ -101,9 +109,10 @@ class Rerouting:
         work, now, loaded = self._work, self._now, self._loaded
         return mend_nearby(work, now, loaded, arcs, afresh, enough, left, ticks, _NEARBY)
 
-    def _far(self, arc: int, ticks: int, enough: int) -> Placed:
+    def _far(self, arc: int, ticks: int, enough: int) -> _Placed:
         self._now.rate[arc] = 0
-        placed = self._trunk.place(ticks, enough)
+        left, barrier = self._trunk.place(ticks, enough)
+        placed = _Placed(left, int(self._now.rate[barrier.darts].sum()) if barrier else 0)
         self._now.rate[arc] = self._loaded.rate[arc]
         take_stock(self._work, self._now, self._trunk.darts)
         return placed

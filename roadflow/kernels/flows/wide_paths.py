@@ -6,6 +6,8 @@ from roadflow.kernels.compiling import compiled, inlined
 from roadflow.kernels.flows.loaded import AMPLE, WIDE, Loaded, room_on
 from roadflow.kernels.types import Indices, Mask
 
+_SPARE = 2  # times the amount: the width of the paths that one search adds
+_NARROW = 4  # times narrower than the amount: the paths that it first looks for
 _PATIENCE = 2  # times as long as it took to find one path, a search goes on for more
 _LEAST_PATIENCE = 5000  # vertices
 
@@ -18,14 +20,14 @@ def wide_paths(
     starts: Indices,
     is_goal: Mask,
     known: Mask,
-    wanted: int,
-    narrow: int,
-) -> tuple[Indices, int, int]:
-    """Look for paths that are `wanted` wide together, and add their darts to those `known`.
+    degree: Indices,
+    amount: int,
+) -> tuple[Indices, Mask]:
+    """Look for paths that can take an `amount` together, and add their darts to those `known`.
 
-    The search follows known darts as far as it can before it takes another step off them. Darts
-    with no more room than `narrow` wait until the others are spent. Gives the new edges, path by
-    path; what `narrow` came down to; and -1, or with no path the rate of the cut in the way.
+    The search follows known darts as far as it can before it takes another step off them. Narrow
+    darts wait until the others are spent. Gives the new edges, path by path, and no mask. If there
+    is no path, it gives the darts of the cut in the way instead, and a mask of all that it reached.
     """
     (first, head, twin), rate, flow, excess = now
     size, fastest = len(excess), AMPLE // ticks
@@ -36,7 +38,8 @@ def wide_paths(
         queue[end], seen[start], via[start] = start, True, -1
         end += 1
     along = off = waiting = found = count = 0
-    while found < wanted and along <= patience:
+    narrow = amount // _NARROW
+    while found < _SPARE * amount and along <= patience:
         if off == end:
             if waiting == 0 or found > 0:
                 break
@@ -56,6 +59,8 @@ def wide_paths(
         vertex = queue[along if follows else off]
         along, off = along + follows, off + (not follows)
         if not is_goal[vertex]:
+            if follows and degree[vertex] == 0:
+                continue
             for dart in range(first[vertex], first[vertex + 1]):
                 if known[dart] != follows or seen[head[dart]]:
                     continue
@@ -78,12 +83,13 @@ def wide_paths(
                     count += 1
                 vertex = head[dart]
     if found > 0:
-        return added[:count], narrow, -1
-    cut = 0
+        return added[:count], seen[:0]
     for at in range(end):
         for dart in range(first[queue[at]], first[queue[at] + 1]):
-            cut += 0 if seen[head[dart]] else rate[twin[dart] if backward else dart]
-    return added[:0], narrow, cut
+            if not seen[head[dart]]:
+                put_off[count] = twin[dart] if backward else dart
+                count += 1
+    return put_off[:count], seen
 
 
 @inlined

@@ -11,7 +11,7 @@ import numpy as np
 
 from roadflow.common import progress
 from roadflow.decisions.least_flow import least_flow
-from roadflow.kernels import Amounts, Array, Floats, FlowNetwork, Indices, Mask
+from roadflow.kernels import Amounts, Array, Floats, FlowNetwork, Indices, Mask, interrupts_guarded
 from roadflow.kernels.flows import Loaded, Rerouting, streams
 from roadflow.kernels.graphs import branches, by_dart
 from roadflow.planar.solvers import split
@@ -77,7 +77,7 @@ def _longest_times(base: _Baseline, rows: Array, left: Amounts, top: int | None)
     ticks, rerouting = np.zeros(len(rows)), Rerouting(base.loaded)
     arcs, left, worst = base.arcs[rows], left[rows], [base.ticks] * (top or 1)
     begins = base.begins[rows] | (np.diff(rows, prepend=-2) != 1)
-    with progress("Closing each road") as update:
+    with interrupts_guarded(), progress("Closing each road") as update:
         for start in range(0, len(rows), _BATCH):
             some = slice(start, start + _BATCH)
             ticks[some] = rerouting.ticks_needed(

@@ -89,7 +89,7 @@ class Resolver:
         return max(times, default=Fraction(0))
 
     def _rate_of(self, barrier: Barrier) -> int:
-        return int(sum(self._now.rate[barrier.darts].tolist()))
+        return int(self._now.rate[barrier.darts].sum())
 
     def _change_to(self, network: FlowNetwork) -> None:
         now, last, arc = self._now, self._last, self._halves.arc

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from roadflow.decisions.least_flow import Resolver
-from roadflow.kernels import UNLIMITED, Amounts, Array, FlowNetwork, Mask
+from roadflow.kernels import Amounts, Array, FlowNetwork, Mask
 from roadflow.kernels.graphs import reachable
 from roadflow.planar.solvers import Cut
 from roadflow.roads import RatedRoads
 from roadflow.setting import Setting
 from roadflow.steady import Volumes, hours_through, least_time, most_sheltered, volumes_of
 
+_MOST_RATE = 2**42  # vehicles an hour: as good as no limit, and a cut's sum cannot overflow
 _MOST_POSES = 48  # kept for other sets of open roads; a city's take 2 MB each
 
 
@@ -91,9 +92,11 @@ class Floors:
 
     def _network(self, posed: _Posed, roads: RatedRoads) -> FlowNetwork:
         layout = self._setting.roads.layout
-        capacity = roads.rating.capacity.take(layout.parent) * posed.is_used
+        capacity = np.minimum(roads.rating.capacity, _MOST_RATE).take(layout.parent) * posed.is_used
         stops = (0, layout.size - roads.layout.size)
-        limit = np.pad(roads.rating.limit, stops, constant_values=UNLIMITED)
+        limit = np.pad(
+            np.minimum(roads.rating.limit, _MOST_RATE), stops, constant_values=_MOST_RATE
+        )
         return FlowNetwork(layout.graph, capacity, limit, posed.supply, posed.demand)
 
     def _solved(self, posed: _Posed, volumes: Volumes, known: Cut | None) -> Trial:

@@ -34,7 +34,9 @@ def start_mending(loaded: Loaded, inward: Indices) -> Mending:
     put_off, changed = np.empty((2, len(loaded.flow)), np.int32)
     waiting = np.flatnonzero(loaded.excess > 0).astype(np.int32)
     searching = waiting, inward, starts, np.zeros_like(loaded.excess), via, queue, put_off
-    return Mending(*searching, changed, np.zeros(len(changed), np.bool_), np.zeros(5, np.int64))
+    tally = np.zeros(5, np.int64)
+    starts[: len(waiting)], tally[_STARTS] = waiting, len(waiting)
+    return Mending(*searching, changed, np.zeros(len(changed), np.bool_), tally)
 
 
 def take_stock(work: Mending, now: Loaded, darts: Array) -> None:

@@ -80,7 +80,7 @@ class Rerouting:
                     # A little under, so that a tie with the last of the worst is found too.
                     heapq.heappushpop(worst, int(needed[at] - 2))
                 hold_to(self._now, worst[0])
-                take_stock(self._work, self._now, arcs[one])
+                take_stock(self._work, self._now, arcs[:0])  # only changed darts can overflow
             if rate < 0:
                 self._count_far_loss(worst[0])
             at += 1
@@ -138,4 +138,3 @@ class Rerouting:
         length[is_wide] = 1 + (most / room[is_wide]) ** 2
         _, inward = distances_to(now.graph, length, np.arange(len(now.excess)) == hub)
         self._work = start_mending(self._loaded, inward)
-        take_stock(self._work, now, self._trunk.darts[:0])

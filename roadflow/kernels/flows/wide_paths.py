@@ -26,8 +26,10 @@ def wide_paths(
     """Look for paths that can take an `amount` together, and add their darts to those `known`.
 
     The search follows known darts as far as it can before it takes another step off them. Narrow
-    darts wait until the others are spent. Gives the new edges, path by path, and no mask. If there
-    is no path, it gives the darts of the cut in the way instead, and a mask of all that it reached.
+    darts wait until the others are spent. `degree` counts the known edges at each vertex.
+
+    Gives the new edges, path by path, and an empty mask. If there is no path, it gives the darts
+    of the cut in the way instead, and a mask of all that it reached.
     """
     (first, head, twin), rate, flow, excess = now
     size, fastest = len(excess), AMPLE // ticks

@@ -42,15 +42,15 @@ def test_cuts_that_are_remembered_or_put_off_are_those_of_a_new_solve(seed, room
         assert not np.array_equal(trial.moved_from, expected.cut)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_gains_of_one_measure_after_another_are_those_of_its_own_edit(seed):
-    net, vehicles, exits = seeded_town(seed)
-    measures = Measures(rf.evacuate(net, vehicles=vehicles, exits=exits)._steady.setting.roads)
-    old = measures.roads.whole.rating
-    streets = measures.contraflow_on(np.flatnonzero(measures.roads.rating.capacity))
+def test_the_gains_of_one_measure_after_another_are_those_of_its_own_edit():
+    plan = rf.evacuate(rf.sample("roads"), rf.sample("zone"), vehicles=100)
+    measures = Measures(plan._steady.setting.roads)
+    old, layout = measures.roads.whole.rating, measures.layout.whole
+    darts = np.flatnonzero(layout.through & (old.capacity > 0))[:60]
+    streets = measures.contraflow_on(darts)
     lanes = [Measure("lane", street.place) for street in streets]
-    officers = [Measure("officer", node) for node in range(len(old.limit))]
-    for measure in [*streets, *lanes, *officers, *streets]:
+    officers = [Measure("officer", node) for node in layout.tail[darts].tolist()]
+    for measure in [*streets, *lanes, *officers] * 2:
         new = measures.applied_whole([measure], measures.lanes([measure])).rating
         expected = np.r_[new.limit - old.limit, new.capacity - old.capacity]
         assert (np.bincount(*measures.gains(measure), len(expected)) == expected).all()

@@ -17,7 +17,8 @@ STUDY_KERNELS = """
     plane.rings.serve_terminals_first plane.rings.may_be_overloaded plane.rings.build_rings
     flows.push_relabel.push_preflow graphs.acyclic.cancel_cycles graphs.acyclic.trim_inflow
     graphs.acyclic.loads graphs.acyclic.saddle_indices flows.contraction.expand
-    flows.source_trees.unfold flows.residual_cut.label_sides graphs.shortest_paths._search
+    flows.source_trees.unfold flows.residual_cut.source_side flows.residual_cut.label_sides
+    graphs.shortest_paths._search
     traffic.routes.plan_routes traffic.driving.drive traffic.queues.look_at_queues
     flows.loaded.hold_to flows.trunk._collapse flows.trunk._spread flows.wide_paths.wide_paths
     flows.loaded.blocked

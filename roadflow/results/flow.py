@@ -7,6 +7,7 @@ import numpy as np
 
 from roadflow.common import counted
 from roadflow.errors import warn
+from roadflow.kernels import interrupts_guarded
 from roadflow.planar.solvers import Method, Subroutine
 from roadflow.render import Report
 from roadflow.reports import flow_cautions, flow_report
@@ -55,8 +56,10 @@ def max_flow(
     np.True_
     """
     roads = roads_of(net)
-    flow = solve_flow(roads, find_terminals(roads, sources, sinks), method, subroutine)
-    for caution in flow_cautions(flow):
+    with interrupts_guarded():
+        flow = solve_flow(roads, find_terminals(roads, sources, sinks), method, subroutine)
+        cautions = flow_cautions(flow)
+    for caution in cautions:
         warn(caution)
     return Flow(flow)
 

@@ -7,7 +7,7 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from roadflow.kernels import UNLIMITED, Amounts, Array, FlowNetwork, NetFlow, interrupts_guarded
+from roadflow.kernels import UNLIMITED, Amounts, Array, FlowNetwork, NetFlow
 from roadflow.kernels.graphs import Paths, decompose
 from roadflow.planar.solvers import (
     Cut,
@@ -74,9 +74,8 @@ def solve_flow(
 ) -> FlowSolution:
     """Find the flow and the cut nearest the sources."""
     network = roads.network(terminals.supply, terminals.demand)
-    with interrupts_guarded():
-        flow, stats = solve(network, roads.layout.embedding, method, subroutine)
-        return FlowSolution(roads, terminals, network, flow, nearest_cut(network, flow), stats)
+    flow, stats = solve(network, roads.layout.embedding, method, subroutine)
+    return FlowSolution(roads, terminals, network, flow, nearest_cut(network, flow), stats)
 
 
 def disjoint_routes(roads: RatedRoads, terminals: Terminals) -> gpd.GeoDataFrame:

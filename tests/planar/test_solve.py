@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from roadflow.errors import InputError, RoadflowError
+from roadflow.kernels.graphs import reachable
 from roadflow.kernels.types import UNLIMITED
 from roadflow.planar.solvers.solve import nearest_cut, solve
-from roadflow.planar.solvers.split import no_flow
+from roadflow.planar.solvers.split import no_flow, split
 from tests.planar import instances, oracle
 from tests.planar.instances import METHODS, drawn, unlimited
 
@@ -73,6 +74,19 @@ def test_of_equal_cuts_the_one_nearest_the_sources_is_given():
     cut = nearest_cut(network, solve(network, embedding).flow)
     assert np.flatnonzero(cut.darts(network)).tolist() == [embedding.forward[0]]
     assert not cut.vertices().any()
+
+
+@pytest.mark.parametrize("share", [0.1, 0.6, 0.95])
+def test_the_cut_holds_what_unsent_supply_can_reach(share):
+    for seed in range(100):
+        (network, embedding), rng = instances.tangle(seed), np.random.default_rng(seed)
+        size = len(network.limit)
+        is_source = (rng.random(size) < share) & (network.demand == 0)
+        network = network._replace(supply=rng.integers(1, 9, size) * is_source)
+        flow, halves = solve(network, embedding).flow, split(network)
+        unsent = np.c_[flow.supplied < network.supply, np.zeros(size, bool)].ravel()
+        reached = reachable(halves.graph, halves.residual(flow) > 0, unsent)
+        assert np.array_equal(np.column_stack(nearest_cut(network, flow)).ravel(), reached)
 
 
 def test_a_flow_that_is_not_maximum_has_no_cut():

@@ -3,9 +3,50 @@
 import numpy as np
 
 from roadflow.kernels.compiling import compiled
-from roadflow.kernels.types import Graph, Indices, Mask
+from roadflow.kernels.types import Amounts, FlowNetwork, Graph, Indices, Mask, NetFlow
 
 UNREACHED = 2**31 - 1
+
+
+@compiled
+def source_side(network: FlowNetwork, flow: NetFlow, load: Amounts) -> tuple[Mask, Mask]:
+    """Whether the supply that is left can reach the way into, and the way out of, each vertex."""
+    (first, head, _), capacity, limit, supply, _ = network
+    along, supplied, size = flow.along, flow.supplied, len(limit)
+    entered, left = np.empty(size, np.bool_), np.empty(size, np.bool_)
+    queue = np.empty(2 * size + 1, np.int32)  # a vertex comes again if left later
+    starts = at = count = 0
+    for vertex in range(size):
+        entered[vertex] = supplied[vertex] < supply[vertex]
+        left[vertex] = entered[vertex] & (load[vertex] < limit[vertex])
+        starts += entered[vertex]
+    # Among many starts, only those beside a vertex that is not yet left can lead anywhere new.
+    is_start = entered
+    if 2 * starts > size:
+        is_start = np.zeros(size, np.bool_)
+        for vertex in range(size):
+            if not left[vertex]:
+                for dart in range(first[vertex], first[vertex + 1]):
+                    is_start[head[dart]] = entered[head[dart]]
+    for vertex in range(size):
+        queue[count] = vertex
+        count += is_start[vertex]
+    while at < count:
+        vertex = queue[at]
+        at += 1
+        leaves = left[vertex] = left[vertex] | (load[vertex] < limit[vertex])
+        for dart in range(first[vertex], first[vertex + 1]):
+            other = head[dart]
+            # Against the flow that came from a vertex, both its way out and in are reached.
+            if along[dart] < 0 and not left[other]:
+                entered[other], left[other], queue[count] = True, True, other
+                count += 1
+            # No branch here: on roads the processor cannot predict it.
+            new = leaves & (along[dart] < capacity[dart]) & ~entered[other]
+            entered[other] |= new
+            queue[count] = other
+            count += new
+    return entered, left
 
 
 @compiled

@@ -19,12 +19,12 @@ def detour(network: FlowNetwork, flow: NetFlow, load: Amounts) -> bool:
 
     If so, trimming what is left unbalanced gives a maximum flow.
     """
-    (_, head, twin), (_, _, limit, supply, demand) = network.graph, network
+    _, _, limit, supply, demand = network
     size = len(limit)
     along, supplied, absorbed = flow
     used, through, owed = np.empty_like(along), np.empty_like(load), np.empty_like(load)
     spare = np.empty_like(load)
-    for dart in range(len(head)):
+    for dart in range(len(along)):
         used[dart] = max(along[dart], 0)
     lost = 0
     for vertex in range(size):
@@ -32,7 +32,7 @@ def detour(network: FlowNetwork, flow: NetFlow, load: Amounts) -> bool:
         owed[vertex] = load[vertex] - through[vertex]
         spare[vertex] = supply[vertex] - supplied[vertex] + owed[vertex]
         lost += owed[vertex]
-    held = used, through
+    held = used, through, along
     seen = np.zeros(2 * size, np.int32)  # by which search
     onward = np.empty(2 * size, np.int32)  # the dart towards the start, or -1 across the vertex
     queue = np.empty(2 * size, np.int32)
@@ -57,15 +57,13 @@ def detour(network: FlowNetwork, flow: NetFlow, load: Amounts) -> bool:
             supplied[found] = max(supplied[found], supply[found] - spare[found])
             absorbed[goal] += amount * to_sink
             wanted, lost = wanted - amount, lost - amount
-    for dart in range(len(head)):
-        along[dart] = used[dart] - used[twin[dart]]
     return budget > 0 or lost == 0
 
 
 @inlined
 def _find_spare(
     network: FlowNetwork,
-    held: tuple[Amounts, Amounts],
+    held: tuple[Amounts, Amounts, Amounts],
     spare: Amounts,
     seen: Indices,
     onward: Indices,
@@ -73,7 +71,7 @@ def _find_spare(
 ) -> tuple[int, int]:
     """Search back from ``queue[0]``. Give the nearest vertex with spare or -1, and a count."""
     (first, head, twin), (_, capacity, limit, _, _) = network.graph, network
-    (used, through), search, at, count = held, seen[queue[0]], 0, 1
+    (used, through, _), search, at, count = held, seen[queue[0]], 0, 1
     while at < count:
         vertex, leaving = queue[at] >> 1, queue[at] & 1
         at += 1
@@ -96,7 +94,7 @@ def _find_spare(
 @inlined
 def _send(
     network: FlowNetwork,
-    held: tuple[Amounts, Amounts],
+    held: tuple[Amounts, Amounts, Amounts],
     onward: Indices,
     start: int,
     goal: int,
@@ -104,7 +102,7 @@ def _send(
 ) -> int:
     """Send an amount along the path that was found, and give the most that it had room for."""
     (_, head, twin), capacity, limit, _, _ = network
-    (used, through), most, end = held, UNLIMITED, 2 * start
+    (used, through, along), most, end = held, UNLIMITED, 2 * start
     while end != 2 * goal + 1:
         vertex, leaving, dart = end >> 1, end & 1, onward[end]
         if dart < 0:
@@ -116,6 +114,9 @@ def _send(
         else:
             room = used[twin[dart]]
             used[twin[dart]] -= amount
+        if dart >= 0:
+            along[dart] += amount
+            along[twin[dart]] -= amount
         most = min(most, room)
         end = 2 * (vertex if dart < 0 else head[dart]) + 1 - leaving
     return most

@@ -45,9 +45,9 @@ def _relax_and_repair(network: FlowNetwork) -> Solution:
 
 
 def _repaired(network: FlowNetwork, flow: NetFlow, rings: int) -> Solution:
-    stats = describe(network, flow, rings)
+    load = loads(network.graph, flow)
+    stats = describe(network, flow, rings, load)
     if stats["excess"]:
-        load = loads(network.graph, flow)
         over = np.flatnonzero(load > network.limit)
         stats["overloads"] = over, load[over] - network.limit[over]
         is_maximum = detour(network, flow, load)

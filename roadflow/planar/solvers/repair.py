@@ -26,9 +26,11 @@ def excess_of(network: FlowNetwork, flow: NetFlow) -> Amounts:
     return (loads(network.graph, flow) - network.limit).clip(min=0)
 
 
-def describe(network: FlowNetwork, flow: NetFlow, rings: int) -> dict[str, Any]:
+def describe(
+    network: FlowNetwork, flow: NetFlow, rings: int, load: Amounts | None = None
+) -> dict[str, Any]:
     """Figures on the acyclic restriction of a maximum flow in the extended graph."""
-    load = loads(network.graph, flow)
+    load = loads(network.graph, flow) if load is None else load
     busy = np.flatnonzero(load > 0)
     excess = np.maximum(load[busy] - network.limit[busy], 0)
     return {

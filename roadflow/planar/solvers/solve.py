@@ -8,7 +8,7 @@ import numpy as np
 
 from roadflow.errors import InputError, RoadflowError
 from roadflow.kernels import UNLIMITED, FlowNetwork, Mask, NetFlow
-from roadflow.kernels.flows import UNREACHED, contract, expand, fold, label_sides, unfold
+from roadflow.kernels.flows import contract, expand, fold, source_side, unfold
 from roadflow.kernels.graphs import by_dart, loads
 from roadflow.planar.solvers.auto import solve_auto, solve_by_trees
 from roadflow.planar.solvers.bounded import solve_bounded
@@ -99,13 +99,7 @@ def solve_contracted(network: FlowNetwork, solver: _Solver) -> Solution:
 
 def nearest_cut(network: FlowNetwork, flow: NetFlow) -> Cut:
     """Of all minimum cuts, the one nearest the sources."""
-    sources = np.flatnonzero(flow.supplied < network.supply).astype(np.int32)
-    passable = loads(network.graph, flow) < network.limit
-    has_room = np.maximum(flow.along, 0) < network.capacity
-    entered, left = label_sides(
-        network.graph, has_room, flow.along > 0, passable, sources, np.zeros_like(sources)
-    )
-    cut = Cut(entered != UNREACHED, left != UNREACHED)
+    cut = Cut(*source_side(network, flow, loads(network.graph, flow)))
     if (cut.left & (flow.absorbed < network.demand)).any():
         raise RoadflowError("the solver stopped short of a maximum flow; please report this")
     return cut

@@ -34,6 +34,8 @@ def by_node(
         figures = np.fromiter(values, float, len(nodes)) if whole is None else whole.astype(float)
     except (TypeError, ValueError, OverflowError):
         figures = np.full(len(nodes), np.nan)
+    if 0 <= figures.min() <= figures.max() <= LARGEST_CAPACITY:
+        return nodes, figures
     if np.isnan(figures).any():
         figures = np.array([_figure(value) for value in values])
     good = (figures >= 0) & ((figures <= LARGEST_CAPACITY) | (unlimited & np.isinf(figures)))

@@ -131,7 +131,7 @@ def describe(places: Places) -> str:
 def as_integers(items: Collection[object]) -> Array | None:
     """The items, if all are 64-bit integers: several times quicker than inferring their type."""
     try:
-        return np.frombuffer(struct.pack(f"{len(items)}q", *items), np.int64)
+        return np.frombuffer(struct.Struct(f"{len(items)}q").pack(*items), np.int64)
     except (struct.error, TypeError, OverflowError):
         return None
 

@@ -1,41 +1,41 @@
 """Shortening a flow's routes, with each source's rate kept, until they are provably near best."""
 
+from typing import TypeAlias
+
 import numpy as np
 
-from roadflow.kernels import UNLIMITED, Amounts, Floats, FlowNetwork, Graph, Indices, NetFlow
-from roadflow.kernels.flows import fold, refine, unfold
-from roadflow.kernels.graphs import (
-    by_dart,
-    cancel_cycles,
-    distances_to,
-    link,
-    reachable,
-    reaching,
-    sum_by,
-    tails,
-)
+from roadflow.errors import RoadflowError
+from roadflow.kernels import UNLIMITED, Amounts, Array, Floats, FlowNetwork, Indices, NetFlow
+from roadflow.kernels.flows import UNREACHED, fold, unfold
+from roadflow.kernels.graphs import reachable, reaching, sum_by, tails
+from roadflow.planar.solvers import remove_excess
 from roadflow.steady.chains import Chains
+from roadflow.steady.least_cost import MEAN_COST, Arcs, nearly_cheapest
 
-TOLERANCE = 0.02
-"""The routes take at most this share more vehicle-minutes than the least possible."""
+Sides: TypeAlias = tuple[Indices, Indices]
+"""The slowest area that has the way into, and out of, each vertex behind its full cut."""
 
-_MEAN_COST = 2**20
-_FIRST_SLACK = _MEAN_COST // 32
-_SLACK_DIVISOR = 4
+_TRIFLE = 1e-8  # the share of the supply by which rounding may leave the cuts short of full
 
 
-def shortest_flow(network: FlowNetwork, seconds: Floats) -> NetFlow:
-    """An acyclic flow that carries every supply. There must be one."""
-    graph, nothing = network.graph, np.zeros_like(network.demand)
-    folded = fold(_useful_part(network))
-    flow = NetFlow(np.zeros_like(network.capacity), folded.network.supply.copy(), nothing.copy())
-    in_trees = NetFlow(flow.along.copy(), flow.supplied.copy(), nothing)
-    unfold(folded, in_trees)
-    if flow.supplied.any():
-        _route(folded.network, seconds, flow, float(np.maximum(in_trees.along, 0) @ seconds))
-    along = in_trees.along + flow.along
-    cancel_cycles(graph, along)
-    return NetFlow(along, network.supply, flow.absorbed)
+def shortest_flow(network: FlowNetwork, seconds: Floats, sides: Sides | None = None) -> NetFlow:
+    """An acyclic flow that carries every supply. There must be one.
+
+    Knowing the `sides` of the cuts that every such flow fills makes it quicker to find.
+    """
+    folded, nothing = fold(_useful_part(network)), np.zeros_like(network.demand)
+    trees = NetFlow(np.zeros_like(network.capacity), folded.network.supply.copy(), nothing)
+    unfold(folded, trees)
+    if not folded.network.supply.any():
+        return NetFlow(trees.along, network.supply, nothing)
+    problem = folded.network, seconds, float(np.maximum(trees.along, 0) @ seconds)
+    flow = (sides and _route(*problem, sides)) or _route(*problem, None)
+    if flow is not None:
+        whole = NetFlow(trees.along + flow.along, network.supply, flow.absorbed)
+        flow = remove_excess(network, whole)
+    if flow is None or (flow.supplied != network.supply).any():
+        raise RoadflowError("no routes carry the rates that were found; please report this")
+    return flow
 
 
 def _useful_part(network: FlowNetwork) -> FlowNetwork:
@@ -49,51 +49,59 @@ def _useful_part(network: FlowNetwork) -> FlowNetwork:
     return FlowNetwork(graph, capacity, limit, supply, np.minimum(demand, limit) * used)
 
 
-def _route(network: FlowNetwork, seconds: Floats, flow: NetFlow, forced: float) -> None:
-    """Fill in `flow`. `forced` vehicle-seconds are spent elsewhere."""
+def _route(
+    network: FlowNetwork, seconds: Floats, forced: float, sides: Sides | None
+) -> NetFlow | None:
+    """A flow in which some vertices may pass on a trifle too much; None if `sides` is wrong.
+
+    `forced` vehicle-seconds are spent elsewhere.
+    """
     graph, capacity, limit, supply, demand = network
     capacity = np.minimum(capacity, (limit - supply)[graph.head])
     chains = Chains(network._replace(capacity=capacity), seconds)
     roads, sinks = chains.arcs, np.flatnonzero(demand)
     forced += float(np.maximum(chains.along(roads, 0 * roads.room), 0) @ seconds)
+    entered, left = sides or np.full((2, len(limit)), UNREACHED, np.int32)
 
     # With three streets, one of them carries all the load. The last vertex gathers the sinks.
     is_split = (chains.degree + (demand > 0) > 3) & (limit < supply.sum())
-    way_out = np.cumsum(chains.is_end.astype(np.int64) + is_split) - 1
+    is_split |= chains.is_end & (entered != left)
+    way_out = np.cumsum(chains.is_end.astype(np.int32) + is_split, dtype=np.int32) - 1
     way_in, safety = way_out - is_split, way_out[-1] + 1
     tail = np.where(roads.passes_through, way_out[roads.tail], way_in[roads.tail])
-    split, arc = link(
-        safety + 1,
+    room, count = np.r_[roads.room, demand[sinks], limit[is_split]], len(tail)
+    cost, per_second = np.zeros_like(room), MEAN_COST * count / (roads.seconds.sum() or 1)
+    cost[:count] = 1 + roads.seconds * per_second
+    arcs = Arcs(
         np.r_[tail, way_out[sinks], way_in[is_split]],
         np.r_[way_in[roads.head], np.full(len(sinks), safety), way_out[is_split]],
+        room,
+        cost,
     )
-    room, count = np.r_[roads.room, demand[sinks], limit[is_split]], len(tail)
-    cost, per_second = np.zeros_like(room), _MEAN_COST * count / (roads.seconds.sum() or 1)
-    cost[:count] = 1 + roads.seconds * per_second
-    excess = sum_by(way_in[chains.is_end], chains.supply[chains.is_end], safety + 1)
-    carried = _nearly_cheapest(split, arc, room, cost, excess, forced * per_second)
-    flow.along[:] = chains.along(roads, carried[:count])
-    flow.absorbed[sinks] = carried[count:][: len(sinks)]
+    ends, area = np.flatnonzero(chains.is_end), np.full(safety + 1, UNREACHED)
+    area[way_in[ends]], area[way_out[ends]] = entered[ends], left[ends]
+    starting = sum_by(way_in[ends], chains.supply[ends], safety + 1)
+    if (carried := _area_by_area(arcs, starting, area, forced * per_second)) is None:
+        return None
+    absorbed = sum_by(sinks, carried[count:][: len(sinks)], len(demand))
+    return NetFlow(chains.along(roads, carried[:count]), supply, absorbed)
 
 
-def _nearly_cheapest(
-    graph: Graph, arc: Indices, room: Amounts, cost: Amounts, supply: Amounts, forced: float
-) -> Amounts:
-    """Refine until tolls on the full arcs prove the cost to be within the tolerance."""
-    tail, head = tails(graph)[arc], graph.head[arc]
-    is_sink = np.arange(len(supply)) == len(supply) - 1
-    excess = supply - is_sink * supply.sum()
-    residual, dart_cost = by_dart(graph, arc, room), by_dart(graph, arc, cost, -cost)
-    price = distances_to(graph, by_dart(graph, arc, cost, UNLIMITED), is_sink)[0]
-    least, slack = float(np.dot(supply, price.astype(float))), _FIRST_SLACK
-    while True:
-        refine(graph, dart_cost, residual, excess, price, slack)
-        carried = room - residual[arc]
-        toll = np.maximum(price[tail] - price[head] - cost, 0) * (carried == room)
-        # Exact prices under the tolls also keep the next round from filling unused streets.
-        price = distances_to(graph, by_dart(graph, arc, cost + toll, UNLIMITED), is_sink)[0]
-        least = max(least, (supply * price.astype(float)).sum() - (room * toll.astype(float)).sum())
-        spent = (carried * cost.astype(float)).sum()
-        if spent + forced <= (least + forced) * (1 + TOLERANCE * 0.99) or slack == 1:
-            return np.asarray(carried)
-        slack = max(slack // _SLACK_DIVISOR, 1)
+def _area_by_area(arcs: Arcs, supply: Amounts, area: Array, forced: float) -> Amounts | None:
+    """Fill the arcs out of slower areas and close those into them, which leaves each to itself.
+
+    Otherwise prices must climb until the least inviting way out of each area is used.
+    """
+    step = area[arcs.head] - area[arcs.tail]
+    carried = arcs.room * (step > 0)
+    if carried.sum(dtype=float) > UNLIMITED:
+        return None
+    left = supply + arcs.gain(carried, len(supply))
+    left[-1] -= max(left[area == UNREACHED].sum(), 0)
+    if -left.sum() > _TRIFLE * supply.sum():
+        return None
+    forced += (carried * arcs.cost.astype(float)).sum()
+    if (inner := nearly_cheapest(arcs.only(step == 0), left, forced)) is None:
+        return None
+    carried[step == 0] = inner
+    return np.asarray(carried)

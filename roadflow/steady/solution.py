@@ -124,7 +124,7 @@ class SteadySolution:
         supply = (self.rate * (self.fineness * finer * (1 - 1e-13))).astype(np.int64)
         network = FlowNetwork(graph, capacity * finer, limit * finer, supply, demand * finer)
         hours = self.moving / np.where(self.rate > 0, self.rate, 1)
-        return Traffic(self.setting.roads, network, self.fineness * finer, hours)
+        return Traffic(self.setting.roads, network, self.fineness * finer, hours, self.sides)
 
     @property
     def stats(self) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from roadflow.roads import (
     offsets,
     tables,
 )
-from roadflow.steady.shortening import shortest_flow
+from roadflow.steady.shortening import Sides, shortest_flow
 
 _MOST_ROUTE_STEPS = 1_000_000
 
@@ -30,11 +30,12 @@ class Traffic:
     network: FlowNetwork
     scale: int = 1
     hours: Floats | None = None  # for which each source sends, in an evacuation
+    sides: Sides | None = None  # of the cuts that these rates fill
 
     @cached_property
     def flow(self) -> NetFlow:
         """The shortened flow."""
-        return shortest_flow(self.network, self.roads.rating.travel_time)
+        return shortest_flow(self.network, self.roads.rating.travel_time, self.sides)
 
     @cached_property
     def arrived(self) -> Floats:

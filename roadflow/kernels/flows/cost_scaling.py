@@ -12,14 +12,20 @@ from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices
 
 @compiled
 def refine(
-    graph: Graph, cost: Amounts, residual: Amounts, excess: Amounts, price: Amounts, slack: int
+    graph: Graph,
+    cost: Amounts,
+    residual: Amounts,
+    excess: Amounts,
+    price: Amounts,
+    slack: int,
+    enough: float,
 ) -> None:
-    """Settle all `excess`, leaving a flow that is `slack`-optimal. It must be possible."""
+    """Make a flow `slack`-optimal, and settle all but `enough` of the excess that has a way."""
     first, head, twin = graph
     size = len(excess)
     for vertex in range(size):
         for dart in range(first[vertex], first[vertex + 1]):
-            if residual[dart] > 0 and cost[dart] + price[head[dart]] < price[vertex]:
+            if residual[dart] > 0 and cost[dart] + price[head[dart]] + slack < price[vertex]:
                 excess[vertex] -= residual[dart]
                 excess[head[dart]] += residual[dart]
                 residual[twin[dart]] += residual[dart]
@@ -29,7 +35,10 @@ def refine(
     lists = np.empty(4 * size + 65, np.int32), item, item.copy()
     while True:
         count = _update_prices(graph, cost, residual, excess, price, slack, wave, following, lists)
-        if count == 0:
+        unsettled = 0.0
+        for at in range(count):
+            unsettled += excess[wave[at]]
+        if unsettled <= enough:
             return
         budget = size // 2 + 16
         while count > 0 and budget > 0:
@@ -55,7 +64,7 @@ def refine(
                 excess[vertex] = left
                 if left > 0:
                     budget -= 1
-                    price[vertex] = min(lowest, UNLIMITED >> 1) + slack
+                    price[vertex] = slack + (lowest if lowest < UNLIMITED >> 1 else level)
                     following[waiting] = vertex
                     waiting += 1
             wave, following, count = following, wave, waiting
@@ -86,35 +95,32 @@ def _update_prices(
         bucket[level] = -1
     items = unplaced = 0
     for vertex in range(size):
-        steps[vertex] = farthest
+        steps[vertex] = farthest + 1
         unplaced += excess[vertex] > 0
         if excess[vertex] < 0:
             steps[vertex], item[items], after[items], bucket[0] = 0, vertex, bucket[0], items
             items += 1
-    count, level, per_step = unplaced, 0, 1 / slack
-    while unplaced > 0 and level < farthest:
+    count, level, taken, per_step = 0, 0, 0, 1 / slack
+    while count < unplaced and taken < items:
         if bucket[level] < 0:
             level += 1
             continue
         vertex, bucket[level] = item[bucket[level]], after[bucket[level]]
+        taken += 1
         if steps[vertex] < level:
             continue
-        if excess[vertex] > 0:
-            unplaced -= 1
-            active[unplaced] = vertex
+        active[count] = vertex
+        count += excess[vertex] > 0
         for dart in range(first[vertex], first[vertex + 1]):
             other = head[dart]
             loss = price[vertex] - cost[dart] - price[other]
-            further = level + (1 + int(loss * per_step)) * (loss >= 0)
+            further = min(level + (1 + int(loss * per_step)) * (loss >= 0), farthest)
             if (further < steps[other]) & (residual[twin[dart]] > 0):
                 steps[other], item[items], after[items] = further, other, bucket[further]
                 bucket[further] = items
                 items += 1
     for vertex in range(size):
         price[vertex] += slack * min(steps[vertex], level)
-        if excess[vertex] > 0 and steps[vertex] == farthest:
-            unplaced -= 1
-            active[unplaced] = vertex
-            if price[vertex] > UNLIMITED >> 1:
-                raise ValueError("some excess cannot reach a deficit")
+    for at in range(count // 2):
+        active[at], active[count - 1 - at] = active[count - 1 - at], active[at]
     return count

@@ -24,5 +24,5 @@ from roadflow.kernels.graphs.graph import (
 from roadflow.kernels.graphs.numbering import Numbering
 from roadflow.kernels.graphs.paths import Paths, decompose, weigh
 from roadflow.kernels.graphs.rounding import round_cycles
-from roadflow.kernels.graphs.shortest_paths import distances_to
+from roadflow.kernels.graphs.shortest_paths import distances_beyond, distances_to
 from roadflow.kernels.graphs.subgraph import regroup

@@ -15,21 +15,29 @@ def distances_to(
     A dart of `UNLIMITED` length cannot be used, and that is the distance where there is no way.
     A way that begins with a dart counts as no shorter than that dart's `least`.
     """
-    return _search(graph, length, goal, length if least is None else least)
+    return _search(graph, length, np.where(goal, 0, UNLIMITED), length if least is None else least)
+
+
+def distances_beyond(graph: Graph, length: Amounts, beyond: Amounts) -> Amounts:
+    """Each vertex's least sum of the distance to a goal, and what lies `beyond` that goal.
+
+    That is `UNLIMITED` at a vertex that is no goal.
+    """
+    return _search(graph, length, beyond, length)[0]
 
 
 @compiled
-def _search(graph: Graph, length: Amounts, goal: Mask, least: Amounts) -> tuple[Amounts, Indices]:
+def _search(
+    graph: Graph, length: Amounts, beyond: Amounts, least: Amounts
+) -> tuple[Amounts, Indices]:
     first, head, twin = graph
-    distance = np.full(len(goal), UNLIMITED, np.int64)
-    onward = np.full(len(goal), -1, np.int32)
-    keys = np.empty(len(head) + len(goal), np.int64)
+    distance, onward = beyond.copy(), np.full(len(beyond), -1, np.int32)
+    keys = np.empty(len(head) + len(beyond), np.int64)
     items = np.empty(len(keys), np.int32)
     size = 0
-    for vertex in range(len(goal)):
-        if goal[vertex]:
-            distance[vertex] = keys[size] = 0
-            items[size] = vertex
+    for vertex in range(len(beyond)):
+        if beyond[vertex] < UNLIMITED:
+            heap.push(keys, items, size, beyond[vertex], vertex)
             size += 1
     while size > 0:
         so_far, vertex = keys[0], items[0]

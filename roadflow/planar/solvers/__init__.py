@@ -7,6 +7,6 @@ from roadflow.planar.solvers.embedding import (
     planarize,
     straight,
 )
-from roadflow.planar.solvers.repair import value_of
+from roadflow.planar.solvers.repair import remove_excess, value_of
 from roadflow.planar.solvers.solve import Cut, Method, Subroutine, maximum_flow, nearest_cut, solve
 from roadflow.planar.solvers.split import Split, augment, split

@@ -21,8 +21,8 @@ MEAN_COST = 2**20
 
 _FIRST_SLACK = MEAN_COST // 48
 _SLACK_DIVISOR = 4
-_LUMPS = 4  # in the room of a usual street
-_ROUGHLY = 0.005  # the share of the lumps that need not arrive
+_LUMPS = 8  # in the room of a usual street
+_ROUGHLY = 0.002  # the share of the lumps that need not arrive
 
 
 class Arcs(NamedTuple):
@@ -49,13 +49,21 @@ def nearly_cheapest(arcs: Arcs, supply: Amounts, forced: float) -> Amounts | Non
     The tolerance is a share of the cost with `forced` added. Where the negative supplies are the
     greater, it holds for the part of them that is met.
     """
-    graph, arc = link(len(supply), arcs.tail, arcs.head)
-    carried, price = _rough_start(arcs, supply)
+    piece = components(len(supply), arcs.tail, arcs.head)
+    order, number = np.argsort(piece, kind="stable"), np.empty_like(piece)
+    number[order], pieces = np.arange(len(order)), np.r_[0, np.cumsum(np.bincount(piece))]
+    arcs, supply = arcs._replace(tail=number[arcs.tail], head=number[arcs.head]), supply[order]
+
+    carried, price = _rough_start(arcs, pieces, supply)
     excess, slack = supply + arcs.gain(carried, len(supply)), _FIRST_SLACK
+    graph, arc = link(len(supply), arcs.tail, arcs.head)
+    cost = by_dart(graph, arc, arcs.cost, -arcs.cost)
+    residual = by_dart(graph, arc, arcs.room - carried, carried)
     while True:
-        carried = _refined(graph, arc, arcs, carried, excess, price, slack, 0.0)
+        refine(graph, pieces, cost, residual, excess, price, slack, 0.0)
         if (excess > 0).any():
             return None
+        carried = arcs.room - residual[arc]
         least, price = _lower_bound(graph, arc, arcs, carried, supply - excess, price)
         spent = (carried * arcs.cost.astype(float)).sum()
         if spent + forced <= (least + forced) * (1 + TOLERANCE * 0.99) or slack == 1:
@@ -63,7 +71,7 @@ def nearly_cheapest(arcs: Arcs, supply: Amounts, forced: float) -> Amounts | Non
         slack = max(slack // _SLACK_DIVISOR, 1)
 
 
-def _rough_start(arcs: Arcs, supply: Amounts) -> tuple[Amounts, Amounts]:
+def _rough_start(arcs: Arcs, pieces: Amounts, supply: Amounts) -> tuple[Amounts, Amounts]:
     """A flow within the arcs' room, though not balanced, and prices that nearly suit it."""
     carried, price = np.zeros_like(arcs.room), np.zeros_like(supply)
     given = supply[supply > 0]
@@ -74,32 +82,14 @@ def _rough_start(arcs: Arcs, supply: Amounts) -> tuple[Amounts, Amounts]:
     if lump <= np.median(given):
         return carried, price
     # Neighbours have near numbers, so rounding a running total moves no supply far.
-    order = np.argsort(components(len(supply), arcs.tail, arcs.head), kind="stable")
-    lumps = np.empty_like(supply)
-    lumps[order] = np.diff((np.cumsum(supply[order]) + lump // 2) // lump, prepend=0)
+    lumps = np.diff((np.cumsum(supply) + lump // 2) // lump, prepend=0)
     room = (arcs.room + lump // 2) // lump
     wide = arcs._replace(room=room).only(room > 0)
     graph, arc = link(len(supply), wide.tail, wide.head)
-    enough = _ROUGHLY * given.sum() / lump
-    sent = _refined(graph, arc, wide, 0 * wide.room, lumps, price, _FIRST_SLACK, enough)
-    carried[room > 0] = sent * lump
+    cost, residual = by_dart(graph, arc, wide.cost, -wide.cost), by_dart(graph, arc, wide.room)
+    refine(graph, pieces, cost, residual, lumps, price, _FIRST_SLACK, _ROUGHLY)
+    carried[room > 0] = (wide.room - residual[arc]) * lump
     return np.minimum(carried, arcs.room), price
-
-
-def _refined(
-    graph: Graph,
-    arc: Indices,
-    arcs: Arcs,
-    carried: Amounts,
-    excess: Amounts,
-    price: Amounts,
-    slack: int,
-    enough: float,
-) -> Amounts:
-    residual = by_dart(graph, arc, arcs.room - carried, carried)
-    cost = by_dart(graph, arc, arcs.cost, -arcs.cost)
-    refine(graph, cost, residual, excess, price, slack, enough)
-    return np.asarray(arcs.room - residual[arc])
 
 
 def _lower_bound(

@@ -2,27 +2,58 @@
 
 A vertex's price estimates its cost to a sink. A flow is ``slack``-optimal when no dart with room
 saves more than ``slack``, where a dart saves ``price[tail] - price[head] - cost``.
+
+On a large graph the time goes on waiting for memory. So all that a scan needs of a dart is in one
+word: from the top, its cost, its head, and whether its twin and itself have room.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from roadflow.kernels.compiling import compiled, inlined
 from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices
 
+MOST_COST = 2**31 - 1
+
+_ONWARD, _BACK = 1, 2  # the bits that tell of room
+_HEAD = 2**30 - 1
+
+
+class _Round(NamedTuple):
+    first: Indices
+    twin: Indices
+    word: Amounts
+    residual: Amounts
+    excess: Amounts
+    price: Amounts
+    slack: int
+    wave: Indices  # the vertices with an excess
+    following: Indices
+    steps: Indices  # of `slack`, from each vertex to a deficit
+    bucket: Indices  # for each number of steps, the first of a list of items
+    item: Indices
+    after: Indices
+
 
 @compiled
 def refine(
     graph: Graph,
+    pieces: Amounts,
     cost: Amounts,
     residual: Amounts,
     excess: Amounts,
     price: Amounts,
     slack: int,
-    enough: float,
+    leaving: float,
 ) -> None:
-    """Make a flow `slack`-optimal, and settle all but `enough` of the excess that has a way."""
+    """Make a flow `slack`-optimal, and settle the excess that has a way to a deficit.
+
+    No dart leaves the vertices ``pieces[i]:pieces[i + 1]``. In each such piece, the share
+    `leaving` of the excess may stay.
+    """
     first, head, twin = graph
-    size = len(excess)
+    size, word = len(excess), np.empty(len(head), np.int64)
     for vertex in range(size):
         for dart in range(first[vertex], first[vertex + 1]):
             if residual[dart] > 0 and cost[dart] + price[head[dart]] + slack < price[vertex]:
@@ -30,78 +61,78 @@ def refine(
                 excess[head[dart]] += residual[dart]
                 residual[twin[dart]] += residual[dart]
                 residual[dart] = 0
-    wave, following = np.empty(size + 1, np.int32), np.empty(size + 1, np.int32)
-    item = np.empty(len(head) + size, np.int32)
-    lists = np.empty(4 * size + 65, np.int32), item, item.copy()
-    while True:
-        count = _update_prices(graph, cost, residual, excess, price, slack, wave, following, lists)
-        unsettled = 0.0
-        for at in range(count):
-            unsettled += excess[wave[at]]
-        if unsettled <= enough:
-            return
-        budget = size // 2 + 16
-        while count > 0 and budget > 0:
-            waiting = 0
-            for at in range(count):
-                vertex = wave[at]
-                left, level, lowest = excess[vertex], price[vertex], UNLIMITED
-                for dart in range(first[vertex], first[vertex + 1]):
-                    other = head[dart]
-                    worth = cost[dart] + price[other] + UNLIMITED * (residual[dart] == 0)
-                    if worth >= level:
-                        lowest = min(lowest, worth)
-                        continue
-                    amount = min(left, residual[dart])
-                    residual[dart] -= amount
-                    residual[twin[dart]] += amount
-                    following[waiting] = other
-                    waiting += -amount < excess[other] <= 0
-                    excess[other] += amount
-                    left -= amount
-                    if left == 0:
-                        break
-                excess[vertex] = left
-                if left > 0:
-                    budget -= 1
-                    price[vertex] = slack + (lowest if lowest < UNLIMITED >> 1 else level)
-                    following[waiting] = vertex
-                    waiting += 1
-            wave, following, count = following, wave, waiting
+    for dart in range(len(head)):
+        room = _ONWARD * (residual[dart] > 0) + _BACK * (residual[twin[dart]] > 0)
+        word[dart] = cost[dart] << 32 | head[dart] << 2 | room
+    wave, item = np.empty(size + 1, np.int32), np.empty(len(head) + size, np.int32)
+    lists = wave.copy(), wave.copy(), np.empty(4 * size + 65, np.int32), item, item.copy()
+    work = _Round(first, twin, word, residual, excess, price, slack, wave, *lists)
+    for piece in range(len(pieces) - 1):
+        start, stop, enough = pieces[piece], pieces[piece + 1], -1.0
+        while True:
+            count, unsettled = _update_prices(work, start, stop)
+            enough = leaving * unsettled if enough < 0 else enough
+            if unsettled <= enough:
+                break
+            _push(work, count, (stop - start) // 2 + 16)
 
 
 @inlined
-def _update_prices(
-    graph: Graph,
-    cost: Amounts,
-    residual: Amounts,
-    excess: Amounts,
-    price: Amounts,
-    slack: int,
-    active: Indices,
-    steps: Indices,
-    lists: tuple[Indices, Indices, Indices],
-) -> int:
-    """Raise prices until every excess has a saving path to a deficit; list them, farthest first.
+def _push(work: _Round, count: int, budget: int) -> None:
+    """Pass excess along darts that save, in waves, until `budget` prices have had to be raised."""
+    first, twin, word, residual, excess, price, slack, wave, following = work[:9]
+    while count > 0 and budget > 0:
+        waiting = 0
+        for at in range(count):
+            vertex = wave[at]
+            left, level, lowest = excess[vertex], price[vertex], UNLIMITED
+            for dart in range(first[vertex], first[vertex + 1]):
+                other = word[dart] >> 2 & _HEAD
+                worth = (word[dart] >> 32) + price[other] + UNLIMITED * (~word[dart] & _ONWARD)
+                if worth >= level:
+                    lowest = min(lowest, worth)
+                    continue
+                amount, back = min(left, residual[dart]), twin[dart]
+                residual[dart] -= amount
+                residual[back] += amount
+                is_full = residual[dart] == 0
+                word[dart] = (word[dart] | _BACK) - _ONWARD * is_full
+                word[back] = (word[back] | _ONWARD) - _BACK * is_full
+                following[waiting] = other
+                waiting += -amount < excess[other] <= 0
+                excess[other] += amount
+                left -= amount
+                if left == 0:
+                    break
+            excess[vertex] = left
+            if left > 0:
+                budget -= 1
+                price[vertex] = slack + (lowest if lowest < UNLIMITED else level)
+                following[waiting] = vertex
+                waiting += 1
+        wave, following, count = following, wave, waiting
 
-    This is Dijkstra's algorithm in steps of `slack`, with a list of vertices for each distance.
-    `steps` and `lists` are space to work in.
+
+@inlined
+def _update_prices(work: _Round, start: int, stop: int) -> tuple[int, float]:
+    """Raise prices until every excess that can has a saving path to a deficit.
+
+    This is Dijkstra's algorithm in steps of `slack`. It lists those vertices, the farthest
+    first, and gives their number and their excess.
     """
-    first, head, twin = graph
-    size = len(excess)
-    bucket, item, after = lists
-    farthest = len(bucket) - 1
+    first, _, word, _, excess, price, slack, wave, _, steps, bucket, item, after = work
+    farthest = 4 * (stop - start) + 64
     for level in range(farthest + 1):
         bucket[level] = -1
-    items = unplaced = 0
-    for vertex in range(size):
+    items = active = 0
+    for vertex in range(start, stop):
         steps[vertex] = farthest + 1
-        unplaced += excess[vertex] > 0
+        active += excess[vertex] > 0
         if excess[vertex] < 0:
             steps[vertex], item[items], after[items], bucket[0] = 0, vertex, bucket[0], items
             items += 1
-    count, level, taken, per_step = 0, 0, 0, 1 / slack
-    while count < unplaced and taken < items:
+    count, level, taken, per_step, unsettled = 0, 0, 0, 1 / slack, 0.0
+    while count < active and taken < items:
         if bucket[level] < 0:
             level += 1
             continue
@@ -109,18 +140,20 @@ def _update_prices(
         taken += 1
         if steps[vertex] < level:
             continue
-        active[count] = vertex
+        wave[count] = vertex
         count += excess[vertex] > 0
         for dart in range(first[vertex], first[vertex + 1]):
-            other = head[dart]
-            loss = price[vertex] - cost[dart] - price[other]
+            other = word[dart] >> 2 & _HEAD
+            loss = price[vertex] - (word[dart] >> 32) - price[other]
             further = min(level + (1 + int(loss * per_step)) * (loss >= 0), farthest)
-            if (further < steps[other]) & (residual[twin[dart]] > 0):
+            if (further < steps[other]) & (word[dart] & _BACK > 0):
                 steps[other], item[items], after[items] = further, other, bucket[further]
                 bucket[further] = items
                 items += 1
-    for vertex in range(size):
+    for vertex in range(start, stop):
         price[vertex] += slack * min(steps[vertex], level)
     for at in range(count // 2):
-        active[at], active[count - 1 - at] = active[count - 1 - at], active[at]
-    return count
+        wave[at], wave[count - 1 - at] = wave[count - 1 - at], wave[at]
+    for at in range(count):
+        unsettled += excess[wave[at]]
+    return count, unsettled

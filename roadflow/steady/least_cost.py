@@ -9,19 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadflow.kernels import UNLIMITED, Amounts, Graph, Indices, Mask
-from roadflow.kernels.flows import refine
+from roadflow.kernels import UNLIMITED, Amounts, Floats, Graph, Indices, Mask
+from roadflow.kernels.flows import MOST_COST, refine
 from roadflow.kernels.graphs import by_dart, components, distances_beyond, link, sum_by
 
 TOLERANCE = 0.02
 """The flow costs at most this share more than the least possible."""
 
-MEAN_COST = 2**20
-"""What the costs must be scaled to."""
-
-_FIRST_SLACK = MEAN_COST // 48
+_MEAN_COST = 2**20
+_FIRST_SLACK = _MEAN_COST // 48
 _SLACK_DIVISOR = 4
-_LUMPS = 8  # in the room of a usual street
+_LUMPS = 6  # in the room of a usual street
 _ROUGHLY = 0.002  # the share of the lumps that need not arrive
 
 
@@ -43,12 +41,20 @@ class Arcs(NamedTuple):
         return np.asarray(sum_by(self.head, carried, size) - sum_by(self.tail, carried, size))
 
 
+def cost_of_a_second(seconds: Floats) -> float:
+    """The scale at which the costs of arcs that take so long are fine enough, and fit."""
+    if not seconds.any():
+        return 1.0
+    return float(min(_MEAN_COST / seconds.mean(), (MOST_COST - 1) / seconds.max()))
+
+
 def nearly_cheapest(arcs: Arcs, supply: Amounts, forced: float) -> Amounts | None:
-    """What each arc carries to take every positive supply to negative ones; None if none can.
+    """What each arc carries to take every positive supply to negative ones, if any flow can.
 
     The tolerance is a share of the cost with `forced` added. Where the negative supplies are the
     greater, it holds for the part of them that is met.
     """
+    # Each connected piece is numbered in one run, so that it can be solved alone.
     piece = components(len(supply), arcs.tail, arcs.head)
     order, number = np.argsort(piece, kind="stable"), np.empty_like(piece)
     number[order], pieces = np.arange(len(order)), np.r_[0, np.cumsum(np.bincount(piece))]

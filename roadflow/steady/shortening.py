@@ -10,18 +10,18 @@ from roadflow.kernels.flows import UNREACHED, fold, unfold
 from roadflow.kernels.graphs import reachable, reaching, sum_by, tails
 from roadflow.planar.solvers import remove_excess
 from roadflow.steady.chains import Chains
-from roadflow.steady.least_cost import MEAN_COST, Arcs, nearly_cheapest
+from roadflow.steady.least_cost import Arcs, cost_of_a_second, nearly_cheapest
 
 Sides: TypeAlias = tuple[Indices, Indices]
 """The slowest area that has the way into, and out of, each vertex behind its full cut."""
 
-_TRIFLE = 1e-8  # the share of the supply by which rounding may leave the cuts short of full
+_TRIFLE = 1e-6  # the share of the supply by which rounding may leave the cuts short of full
 
 
 def shortest_flow(network: FlowNetwork, seconds: Floats, sides: Sides | None = None) -> NetFlow:
     """An acyclic flow that carries every supply. There must be one.
 
-    Knowing the `sides` of the cuts that every such flow fills makes it quicker to find.
+    The `sides` of cuts that every such flow fills make it quicker. Wrong ones cost only time.
     """
     folded, nothing = fold(_useful_part(network)), np.zeros_like(network.demand)
     trees = NetFlow(np.zeros_like(network.capacity), folded.network.supply.copy(), nothing)
@@ -31,6 +31,7 @@ def shortest_flow(network: FlowNetwork, seconds: Floats, sides: Sides | None = N
     problem = folded.network, seconds, float(np.maximum(trees.along, 0) @ seconds)
     flow = (sides and _route(*problem, sides)) or _route(*problem, None)
     if flow is not None:
+        # This cancels cycles, and takes off what rounding left the filled cuts short of.
         whole = NetFlow(trees.along + flow.along, network.supply, flow.absorbed)
         flow = remove_excess(network, whole)
     if flow is None or (flow.supplied != network.supply).any():
@@ -70,11 +71,11 @@ def _route(
     way_in, safety = way_out - is_split, way_out[-1] + 1
     tail = np.where(roads.passes_through, way_out[roads.tail], way_in[roads.tail])
     room, count = np.r_[roads.room, demand[sinks], limit[is_split]], len(tail)
-    cost, per_second = np.zeros_like(room), MEAN_COST * count / (roads.seconds.sum() or 1)
+    cost, per_second = np.zeros_like(room), cost_of_a_second(roads.seconds)
     cost[:count] = 1 + roads.seconds * per_second
     arcs = Arcs(
         np.r_[tail, way_out[sinks], way_in[is_split]],
-        np.r_[way_in[roads.head], np.full(len(sinks), safety), way_out[is_split]],
+        np.r_[way_in[roads.head], np.full(len(sinks), safety, np.int32), way_out[is_split]],
         room,
         cost,
     )
@@ -90,7 +91,8 @@ def _route(
 def _area_by_area(arcs: Arcs, supply: Amounts, area: Array, forced: float) -> Amounts | None:
     """Fill the arcs out of slower areas and close those into them, which leaves each to itself.
 
-    Otherwise prices must climb until the least inviting way out of each area is used.
+    Otherwise prices must climb until the least inviting way out of each area is used. Gives None
+    unless each area's traffic fills its ways out, and fits through them.
     """
     step = area[arcs.head] - area[arcs.tail]
     carried = arcs.room * (step > 0)

@@ -18,6 +18,7 @@ MOST_COST = 2**31 - 1
 
 _ONWARD, _BACK = 1, 2  # the bits that tell of room
 _HEAD = 2**30 - 1
+_BATCH = 32  # neighbouring vertices whose excess moves together, so that it stays in the cache
 
 
 class _Round(NamedTuple):
@@ -28,7 +29,8 @@ class _Round(NamedTuple):
     excess: Amounts
     price: Amounts
     slack: int
-    wave: Indices  # the vertices with an excess
+    active: Indices  # the vertices with an excess
+    wave: Indices
     following: Indices
     steps: Indices  # of `slack`, from each vertex to a deficit
     bucket: Indices  # for each number of steps, the first of a list of items
@@ -64,9 +66,22 @@ def refine(
     for dart in range(len(head)):
         room = _ONWARD * (residual[dart] > 0) + _BACK * (residual[twin[dart]] > 0)
         word[dart] = cost[dart] << 32 | head[dart] << 2 | room
-    wave, item = np.empty(size + 1, np.int32), np.empty(len(head) + size, np.int32)
-    lists = wave.copy(), wave.copy(), np.empty(4 * size + 65, np.int32), item, item.copy()
-    work = _Round(first, twin, word, residual, excess, price, slack, wave, *lists)
+    work = _Round(
+        first,
+        twin,
+        word,
+        residual,
+        excess,
+        price,
+        slack,
+        np.empty(size + 1, np.int32),
+        np.empty(size + 1, np.int32),
+        np.empty(size + 1, np.int32),
+        np.empty(size, np.int32),
+        np.empty(4 * size + 65, np.int32),
+        np.empty(len(head) + size, np.int32),
+        np.empty(len(head) + size, np.int32),
+    )
     for piece in range(len(pieces) - 1):
         start, stop, enough = pieces[piece], pieces[piece + 1], -1.0
         while True:
@@ -74,13 +89,22 @@ def refine(
             enough = leaving * unsettled if enough < 0 else enough
             if unsettled <= enough:
                 break
-            _push(work, count, (stop - start) // 2 + 16)
+            # Half as many single raises as vertices take about as long as an update.
+            budget, share = 0, (stop - start) // 2 // count + 1
+            for at in range(0, count, _BATCH):
+                batch = min(_BATCH, count - at)
+                budget = _push(work, at, batch, max(budget + share * batch, 1))
 
 
 @inlined
-def _push(work: _Round, count: int, budget: int) -> None:
-    """Pass excess along darts that save, in waves, until `budget` prices have had to be raised."""
-    first, twin, word, residual, excess, price, slack, wave, following = work[:9]
+def _push(work: _Round, start: int, count: int, budget: int) -> int:
+    """Pass on the excess of `count` active vertices, in waves, along darts that save.
+
+    Each price that has to be raised takes one from the `budget`. Gives what is left of it.
+    """
+    first, twin, word, residual, excess, price, slack, active, wave, following = work[:10]
+    for at in range(count):
+        wave[at] = active[start + at]
     while count > 0 and budget > 0:
         waiting = 0
         for at in range(count):
@@ -111,28 +135,29 @@ def _push(work: _Round, count: int, budget: int) -> None:
                 following[waiting] = vertex
                 waiting += 1
         wave, following, count = following, wave, waiting
+    return budget
 
 
 @inlined
 def _update_prices(work: _Round, start: int, stop: int) -> tuple[int, float]:
     """Raise prices until every excess that can has a saving path to a deficit.
 
-    This is Dijkstra's algorithm in steps of `slack`. It lists those vertices, the farthest
-    first, and gives their number and their excess.
+    This is Dijkstra's algorithm in steps of `slack`. It lists those vertices, and gives their
+    number and their excess.
     """
-    first, _, word, _, excess, price, slack, wave, _, steps, bucket, item, after = work
+    first, _, word, _, excess, price, slack, active, _, _, steps, bucket, item, after = work
     farthest = 4 * (stop - start) + 64
     for level in range(farthest + 1):
         bucket[level] = -1
-    items = active = 0
+    items = unplaced = 0
     for vertex in range(start, stop):
         steps[vertex] = farthest + 1
-        active += excess[vertex] > 0
+        unplaced += excess[vertex] > 0
         if excess[vertex] < 0:
             steps[vertex], item[items], after[items], bucket[0] = 0, vertex, bucket[0], items
             items += 1
-    count, level, taken, per_step, unsettled = 0, 0, 0, 1 / slack, 0.0
-    while count < active and taken < items:
+    level, taken, per_step = 0, 0, 1 / slack
+    while unplaced > 0 and taken < items:
         if bucket[level] < 0:
             level += 1
             continue
@@ -140,8 +165,7 @@ def _update_prices(work: _Round, start: int, stop: int) -> tuple[int, float]:
         taken += 1
         if steps[vertex] < level:
             continue
-        wave[count] = vertex
-        count += excess[vertex] > 0
+        unplaced -= excess[vertex] > 0
         for dart in range(first[vertex], first[vertex + 1]):
             other = word[dart] >> 2 & _HEAD
             loss = price[vertex] - (word[dart] >> 32) - price[other]
@@ -150,10 +174,10 @@ def _update_prices(work: _Round, start: int, stop: int) -> tuple[int, float]:
                 steps[other], item[items], after[items] = further, other, bucket[further]
                 bucket[further] = items
                 items += 1
+    count, unsettled = 0, 0.0
     for vertex in range(start, stop):
         price[vertex] += slack * min(steps[vertex], level)
-    for at in range(count // 2):
-        wave[at], wave[count - 1 - at] = wave[count - 1 - at], wave[at]
-    for at in range(count):
-        unsettled += excess[wave[at]]
+        if excess[vertex] > 0 and steps[vertex] <= farthest:
+            active[count] = vertex
+            count, unsettled = count + 1, unsettled + excess[vertex]
     return count, unsettled

@@ -42,7 +42,8 @@ def shortest_flow(network: FlowNetwork, seconds: Floats, sides: Sides | None = N
 def _useful_part(network: FlowNetwork) -> FlowNetwork:
     """Hold each dart to what its ends leave for it, and close those on no way to a sink."""
     graph, capacity, limit, supply, demand = network
-    tail, head, limit = tails(graph), graph.head, np.minimum(limit, supply.sum())
+    most = supply.sum() + int(_TRIFLE * supply.sum())  # with room for what filled cuts carry
+    tail, head, limit = tails(graph), graph.head, np.minimum(limit, most)
     capacity = np.minimum(capacity, np.minimum(limit[tail], (limit - supply)[head]))
     capacity[(demand >= limit)[tail] | (tail == head)] = 0
     used = reachable(graph, capacity > 0, supply > 0) & reaching(graph, capacity > 0, demand > 0)

@@ -99,7 +99,7 @@ def test_an_evacuation_is_routed_area_by_area_at_its_exact_rates(seed, monkeypat
     net, rng = rf.load(random_town(seed, side=9)), np.random.default_rng(seed)
     nodes = rng.permutation(net.nodes.index).tolist()
     vehicles = dict(zip(nodes[4:], rng.integers(1, 90, len(nodes) - 4).tolist(), strict=True))
-    traffic = rf.evacuate(net, vehicles=vehicles, exits=nodes[:4])._steady.traffic
+    traffic = rf.evacuate(net, vehicles=vehicles, exits=nodes[: 1 + seed % 4])._steady.traffic
     route, sides = shortening._route, []
     monkeypatch.setattr(shortening, "_route", lambda *a: sides.append(a[-1]) or route(*a))
     assert_feasible(traffic.network, traffic.flow)

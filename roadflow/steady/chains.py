@@ -30,7 +30,7 @@ class Chains:
 
     def __init__(self, network: FlowNetwork, seconds: Floats) -> None:
         graph, capacity, _, supply, demand = self._network = network
-        tail, is_open = tails(graph), (capacity | capacity[graph.twin]) > 0
+        tail, is_open = tails(graph), (capacity | capacity.take(graph.twin)) > 0
         streets, dart = regroup(graph, np.where(is_open, tail, -1).astype(np.int32), len(supply))
         self.degree = np.diff(streets.first)
         self.is_end: Mask = ((self.degree != 2) & (self.degree > 0)) | (demand > 0)
@@ -85,8 +85,8 @@ class Chains:
         """The net flow on each of the network's darts."""
         entering = self._entering + sum_by(arcs.chain, arcs.sign * carried, len(self._first))
         along = np.zeros_like(self._network.capacity)
-        along[self._darts] = entering[self._chain] + self._joined
-        return np.asarray(along - along[self._network.graph.twin])
+        along[self._darts] = entering.take(self._chain) + self._joined
+        return np.asarray(along - along.take(self._network.graph.twin))
 
     def _running(self, values: Array) -> Array:
         """Sums from the start of each chain."""

@@ -58,7 +58,8 @@ def nearly_cheapest(arcs: Arcs, supply: Amounts, forced: float) -> Amounts | Non
     piece = components(len(supply), arcs.tail, arcs.head)
     order, number = np.argsort(piece, kind="stable"), np.empty_like(piece)
     number[order], pieces = np.arange(len(order)), np.r_[0, np.cumsum(np.bincount(piece))]
-    arcs, supply = arcs._replace(tail=number[arcs.tail], head=number[arcs.head]), supply[order]
+    supply = supply[order]
+    arcs = arcs._replace(tail=number.take(arcs.tail), head=number.take(arcs.head))
 
     carried, price = _rough_start(arcs, pieces, supply)
     excess, slack = supply + arcs.gain(carried, len(supply)), _FIRST_SLACK
@@ -69,7 +70,7 @@ def nearly_cheapest(arcs: Arcs, supply: Amounts, forced: float) -> Amounts | Non
         refine(graph, pieces, cost, residual, excess, price, slack, 0.0)
         if (excess > 0).any():
             return None
-        carried = arcs.room - residual[arc]
+        carried = arcs.room - residual.take(arc)
         least, price = _lower_bound(graph, arc, arcs, carried, supply - excess, price)
         spent = (carried * arcs.cost.astype(float)).sum()
         if spent + forced <= (least + forced) * (1 + TOLERANCE * 0.99) or slack == 1:
@@ -94,7 +95,7 @@ def _rough_start(arcs: Arcs, pieces: Amounts, supply: Amounts) -> tuple[Amounts,
     graph, arc = link(len(supply), wide.tail, wide.head)
     cost, residual = by_dart(graph, arc, wide.cost, -wide.cost), by_dart(graph, arc, wide.room)
     refine(graph, pieces, cost, residual, lumps, price, _FIRST_SLACK, _ROUGHLY)
-    carried[room > 0] = (wide.room - residual[arc]) * lump
+    carried[room > 0] = (wide.room - residual.take(arc)) * lump
     return np.minimum(carried, arcs.room), price
 
 
@@ -106,11 +107,11 @@ def _lower_bound(
     Those prices also keep a further round from filling unused streets.
     """
     tail, head, room, cost = arcs
-    toll = np.maximum(price[tail] - price[head] - cost, 0) * (carried == room)
+    toll = np.maximum(price.take(tail) - price.take(head) - cost, 0) * (carried == room)
     length = by_dart(graph, arc, cost + toll, UNLIMITED)
     price = distances_beyond(graph, length, np.where(supply < 0, price, UNLIMITED))
     price = np.minimum(price, price.max(initial=0, where=price < UNLIMITED))
     # Any prices give a bound: the flow's cost, less what it would save if it obeyed them.
-    saving = (price[tail] - price[head] - cost).astype(float)
+    saving = (price.take(tail) - price.take(head) - cost).astype(float)
     missed = np.where(saving > 0, room - carried, -carried) * saving
     return float((carried * cost.astype(float) - missed).sum()), price

@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 
 from roadflow.kernels import UNLIMITED, Amounts, Array, FlowNetwork, NetFlow
+from roadflow.kernels.flows import UNREACHED
 from roadflow.kernels.graphs import Paths, decompose
 from roadflow.planar.solvers import (
     Cut,
@@ -43,7 +44,9 @@ class FlowSolution:
     @cached_property
     def traffic(self) -> Traffic:
         """The same rates on short routes."""
-        return Traffic(self.roads, self.network._replace(supply=self.flow.supplied))
+        entered, left = np.where(self.cut, 1, UNREACHED).astype(np.int32)
+        network = self.network._replace(supply=self.flow.supplied)
+        return Traffic(self.roads, network, sides=(entered, left))
 
     @cached_property
     def bottlenecks(self) -> gpd.GeoDataFrame:

@@ -44,10 +44,10 @@ def _useful_part(network: FlowNetwork) -> FlowNetwork:
     graph, capacity, limit, supply, demand = network
     most = supply.sum() + int(_TRIFLE * supply.sum())  # with room for what filled cuts carry
     tail, head, limit = tails(graph), graph.head, np.minimum(limit, most)
-    capacity = np.minimum(capacity, np.minimum(limit[tail], (limit - supply)[head]))
-    capacity[(demand >= limit)[tail] | (tail == head)] = 0
+    capacity = np.minimum(capacity, np.minimum(limit.take(tail), (limit - supply).take(head)))
+    capacity[(demand >= limit).take(tail) | (tail == head)] = 0
     used = reachable(graph, capacity > 0, supply > 0) & reaching(graph, capacity > 0, demand > 0)
-    capacity *= used[tail] & used[head]
+    capacity *= used.take(tail) & used.take(head)
     return FlowNetwork(graph, capacity, limit, supply, np.minimum(demand, limit) * used)
 
 
@@ -59,7 +59,7 @@ def _route(
     `forced` vehicle-seconds are spent elsewhere.
     """
     graph, capacity, limit, supply, demand = network
-    capacity = np.minimum(capacity, (limit - supply)[graph.head])
+    capacity = np.minimum(capacity, (limit - supply).take(graph.head))
     chains = Chains(network._replace(capacity=capacity), seconds)
     roads, sinks = chains.arcs, np.flatnonzero(demand)
     forced += float(np.maximum(chains.along(roads, 0 * roads.room), 0) @ seconds)
@@ -95,7 +95,7 @@ def _area_by_area(arcs: Arcs, supply: Amounts, area: Array, forced: float) -> Am
     Otherwise prices must climb until the least inviting way out of each area is used. Gives None
     unless each area's traffic fills its ways out, and fits through them.
     """
-    step = area[arcs.head] - area[arcs.tail]
+    step = area.take(arcs.head) - area.take(arcs.tail)
     carried = arcs.room * (step > 0)
     if carried.sum(dtype=float) > UNLIMITED:
         return None

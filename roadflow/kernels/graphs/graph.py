@@ -40,13 +40,13 @@ def _place(size: int, origin: Indices, order: Amounts) -> tuple[Indices, Indices
 
 def tails(graph: Graph) -> Indices:
     """The vertex that each dart leaves."""
-    return graph.head[graph.twin]
+    return graph.head.take(graph.twin)
 
 
 def by_dart(graph: Graph, forward: Indices, along: Array, against: Array | int = 0) -> Array:
     """Spread figures for the two directions of each edge over its darts."""
     values = np.empty(len(graph.head), along.dtype)
-    values[forward], values[graph.twin[forward]] = along, against
+    values[forward], values[graph.twin.take(forward)] = along, against
     return values
 
 
@@ -82,7 +82,7 @@ def reachable(graph: Graph, usable: Mask, start: Mask) -> Mask:
 
 def reaching(graph: Graph, usable: Mask, goal: Mask) -> Mask:
     """The vertices from which usable darts lead to `goal`, which is included."""
-    return reachable(graph, usable[graph.twin], goal)
+    return reachable(graph, usable.take(graph.twin), goal)
 
 
 @compiled

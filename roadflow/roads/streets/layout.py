@@ -118,13 +118,16 @@ class StreetLayout:
         pieces, listed = self.survey.pieces, self.piece_dart[self.piece] == np.arange(len(self.arc))
         ends = self.tail.astype(np.int64) * self.size + self.graph.head
         order = np.lexsort((self.arc, ~listed, ends))
-        keys = np.empty(len(order), np.int64)
-        keys[order] = np.arange(len(order)) - np.searchsorted(ends[order], ends[order])
+        is_first = np.diff(ends[order], prepend=-1) != 0
+        keys, pair = np.empty((2, len(order)), np.int64)
+        pair[order] = np.cumsum(is_first) - 1
+        keys[order] = np.arange(len(order)) - np.flatnonzero(is_first)[pair[order]]
         if "key" not in pieces:
             return keys
-        given = pd.to_numeric(pieces["key"], errors="coerce").fillna(-1)
-        highest = given.groupby(ends[self.piece_dart]).max().reindex(ends, fill_value=-1)
-        keys += np.where(highest >= keys, highest, 0).astype(np.int64)
+        given = pd.to_numeric(pieces["key"], errors="coerce").fillna(-1).to_numpy()
+        highest = np.full(len(pair), -1, np.result_type(given, np.int64))
+        np.maximum.at(highest, pair[self.piece_dart], given)
+        keys += np.where(highest[pair] >= keys, highest[pair], 0).astype(np.int64)
         return np.where(listed, pieces["key"].to_numpy()[self.piece], keys)
 
     @cached_property

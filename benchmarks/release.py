@@ -46,7 +46,9 @@ def porto(rf):
     small = rf.evacuate(rf.sample("roads"), rf.sample("zone"), vehicles=9_000)
     small.over_time(departures="instant", step=300), small.critical_roads(), small.remedies()
     plan = rf.evacuate(DATA / "osm/porto.osm.pbf", vehicles=300_000)
-    yield "over_time", seconds(plan.over_time, step=600)
+    start, timeline = time.process_time(), plan.over_time(step=600)
+    yield "over_time", (alone := time.process_time() - start)
+    yield "over_time, with its bound", alone + seconds(lambda: timeline.lower_bound_minutes)
     yield "critical_roads", seconds(plan.critical_roads)
     yield "remedies", seconds(plan.remedies)
 

@@ -11,6 +11,8 @@ import time
 import warnings
 from pathlib import Path
 
+import shapely
+
 import roadflow as rf
 from tests.timeline.expansion import PARTS, most_out, ready_parts
 
@@ -47,9 +49,12 @@ def search_horizon(net, plan):
 def managed(name, plan, step, closures=None):
     """Print the best schedule's time and bound, and give the seconds that both took."""
     ours, seconds = timed(plan.over_time, step=step, closures=closures)
-    minutes, bound = ours.clearance_minutes, ours.lower_bound_minutes
-    print(f"{name}, {step} s: {minutes:g} min, bound {bound:.1f}, {seconds:.1f} s")
-    return seconds
+    bound, proving = timed(lambda: ours.lower_bound_minutes)
+    print(
+        f"{name}, {step} s: {ours.clearance_minutes:g} min in {seconds:.1f} s,"
+        f" bound {bound:.1f} in {proving:.1f} s, {ours.trapped['vehicles'].sum():,.0f} trapped"
+    )
+    return seconds + proving
 
 
 def paradise():
@@ -62,7 +67,7 @@ def paradise():
 
 
 def porto():
-    """Also with the two busiest exits closing, and with six shelters that fill."""
+    """Also with the two busiest exits closing, six shelters that fill, and a fire."""
     net = rf.load(DATA / "osm/porto.osm.pbf")
     plan = rf.evacuate(net, vehicles=300_000)
     plain = managed("Porto", plan, PORTO_STEP)
@@ -72,7 +77,14 @@ def porto():
     places = net.nodes.loc[plan.origins.index].nlargest(400, "capacity").sample(6, random_state=1)
     given = {"shelters": dict.fromkeys(places.index, 15_000), "exits": list(plan.exits.index)}
     full = managed("  shelters", rf.evacuate(net, vehicles=300_000, **given), PORTO_STEP)
-    print(f"  {closed / plain:.1f} and {full / plain:.1f} times as long")
+    west, south, east, north = plan.origins.total_bounds
+    fire = [
+        (shapely.box(east - (east - west) * k / 10, south, east + 0.1, north + 0.1), 46 * (k + 1))
+        for k in (1, 2, 3, 4)
+    ]
+    burning = managed("  fire", rf.evacuate(net, vehicles=300_000), PORTO_STEP, fire)
+    print(f"  {closed / plain:.1f}, {full / plain:.1f} and {burning / plain:.1f} times as long")
+    managed("  finer", rf.evacuate(net, vehicles=300_000), PORTO_STEP // 2)
     queues, seconds = timed(plan.over_time, routing="nearest", step=PORTO_STEP)
     print(f"  nearest: {queues.clearance_minutes:g} min, {seconds:.1f} s")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

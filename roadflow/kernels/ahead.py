@@ -17,16 +17,15 @@ STUDY_KERNELS = """
     plane.rings.serve_terminals_first plane.rings.may_be_overloaded plane.rings.build_rings
     flows.push_relabel.push_preflow graphs.acyclic.cancel_cycles graphs.acyclic.trim_inflow
     graphs.acyclic.loads graphs.acyclic.saddle_indices flows.contraction.expand
-    flows.source_trees.unfold flows.residual_cut.source_side flows.residual_cut.label_sides
-    graphs.shortest_paths._search
-    traffic.routes.plan_routes traffic.driving.drive traffic.queues.look_at_queues
-    flows.loaded.hold_to flows.trunk._collapse flows.trunk._spread flows.wide_paths.wide_paths
-    flows.loaded.blocked
-    graphs.dominators.dominators plane.detours.detour graphs.acyclic.trim_outflow
-    flows.augmenting_paths._blocking_flows flows.streams.streams graphs.dominators.branches
-    flows.mending.mend_nearby over_time.queues.advance flows.cost_scaling.refine
-    graphs.acyclic.longest_paths over_time.tracks.send_along over_time.trees.grow
-    over_time.trees.send over_time.drawing.draw graphs.paths._walk
+    flows.source_trees.unfold flows.residual_cut.source_side graphs.shortest_paths._search
+    graphs.dominators.dominators traffic.routes.plan_routes traffic.driving.drive
+    traffic.queues.look_at_queues flows.residual_cut.label_sides plane.detours.detour
+    graphs.acyclic.trim_outflow flows.loaded.hold_to flows.trunk._collapse flows.trunk._spread
+    flows.wide_paths.wide_paths flows.loaded.blocked flows.streams.streams
+    graphs.dominators.branches flows.mending.mend_nearby over_time.queues.advance
+    flows.cost_scaling.refine graphs.acyclic.longest_paths over_time.tracks.send_along
+    over_time.trees.grow over_time.trees.send over_time.drawing.draw graphs.paths._walk
+    flows.augmenting_paths._blocking_flows
 """.split()  # noqa: SIM905
 """What a study calls, in that order."""
 

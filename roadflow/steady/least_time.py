@@ -52,11 +52,13 @@ def whole_volumes(
     graph, tail, head = network.graph, tails(network.graph), network.graph.head
     safe = np.minimum(vehicles, room)
     vehicles, room, passable = vehicles - safe, room - safe, network.limit > 0
-    usable = (network.capacity > 0) & passable[tail] & passable[head] & np.isfinite(room)[tail]
+    usable = (
+        (network.capacity > 0) & (passable & np.isfinite(room)).take(tail) & passable.take(head)
+    )
     cut_off = ~reaching(graph, usable, (room > 0) & passable)
     vehicles = vehicles * ~cut_off
     used = reachable(graph, usable, vehicles > 0) & ~cut_off
-    capacity = network.capacity * (usable & used[tail] & used[head])
+    capacity = network.capacity * (usable & used.take(tail) & used.take(head))
     intake = (np.minimum(sum_by(head, capacity, len(room)), network.limit) + 1) * (
         used & (room > 0)
     )
@@ -112,7 +114,7 @@ def hours_through(network: FlowNetwork, cut: Cut, target: int) -> Fraction:
 
 def _rounded(amounts: Floats, *, keep_sums: bool) -> Amounts:
     """To `keep_sums`, carry each remainder on. Else a city's add up to vehicles in a shelter."""
-    whole, rest = np.divmod(amounts, 1)
+    rest = amounts - (whole := np.floor(amounts))
     carried = np.diff(np.rint(np.cumsum(rest)), prepend=0) if keep_sums else np.rint(rest)
     return np.asarray(np.maximum(whole + carried, amounts > 0), np.int64)
 

@@ -12,7 +12,7 @@ import numpy as np
 from roadflow.common import progress
 from roadflow.decisions.remedies.floors import Floors, Trial
 from roadflow.decisions.remedies.measures import Bundle, Measure, Measures
-from roadflow.kernels import Array, Floats
+from roadflow.kernels import Array, Floats, interrupts_guarded
 from roadflow.planar.solvers import Cut
 from roadflow.roads import RatedRoads
 from roadflow.setting import Setting
@@ -50,7 +50,7 @@ class RemedySearch:
 
     def explore(self, singles: int | None) -> list[Bundle]:
         """The bundles that save time. The best `singles` single measures are among them."""
-        with progress("Trying remedies") as update:
+        with interrupts_guarded(), progress("Trying remedies") as update:
             for done, kinds in enumerate(_TOOLKITS):
                 beam: list[Bundle] = [frozenset()]
                 for size in range(_MOST_MEASURES):
@@ -95,7 +95,9 @@ class RemedySearch:
             return []
         layout, rating = self.measures.layout, self.setting.roads.rating
         head = layout.graph.head
-        crosses = cut.left[layout.tail] & ~cut.entered[head] & (rating.limit > 0)[head]
+        crosses = (
+            cut.left.take(layout.tail) & ~cut.entered.take(head) & (rating.limit > 0).take(head)
+        )
         pieces = np.bincount(layout.parent[crosses], minlength=len(layout.whole.tail))
         in_cut = np.r_[cut.vertices()[: layout.whole.size], pieces]
         width = _capacities(self._roads(parent)) @ in_cut

@@ -51,7 +51,7 @@ class Measures:
         tail, head, twin = layout.tail, layout.graph.head, layout.graph.twin
         passable = rating.limit > 0
         junctions = cut.vertices() & passable
-        touches = (cut.left[tail] & ~cut.entered[head]) | junctions[tail]
+        touches = (cut.left.take(tail) & ~cut.entered.take(head)) | junctions.take(tail)
         touches &= ((rating.capacity > 0) | (rating.capacity[twin] > 0)) & passable[head]
         contraflow = self.contraflow_on(np.flatnonzero(self._with_motorways(touches)))
         return [

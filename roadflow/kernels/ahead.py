@@ -23,7 +23,7 @@ STUDY_KERNELS = """
     graphs.acyclic.trim_outflow flows.loaded.hold_to flows.trunk._collapse flows.trunk._spread
     flows.wide_paths.wide_paths flows.loaded.blocked flows.streams.streams
     graphs.dominators.branches flows.mending.mend_nearby over_time.queues.advance
-    flows.cost_scaling.refine graphs.acyclic.longest_paths over_time.tracks.send_along
+    flows.cost_scaling._settle graphs.acyclic.longest_paths over_time.tracks.send_along
     over_time.trees.grow over_time.trees.send over_time.drawing.draw graphs.paths._walk
     flows.augmenting_paths._blocking_flows
 """.split()  # noqa: SIM905

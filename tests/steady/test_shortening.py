@@ -6,8 +6,8 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 import roadflow as rf
 from roadflow.kernels import FlowNetwork
-from roadflow.kernels.flows import UNREACHED
-from roadflow.kernels.graphs import cancel_cycles, link, loads, sum_by, tails
+from roadflow.kernels.flows import UNREACHED, refine
+from roadflow.kernels.graphs import by_dart, cancel_cycles, link, loads, sum_by, tails
 from roadflow.planar.solvers import maximum_flow
 from roadflow.steady import least_cost, shortening, shortest_flow
 from tests.towns import random_town
@@ -104,3 +104,13 @@ def test_an_evacuation_is_routed_area_by_area_at_its_exact_rates(seed, monkeypat
     monkeypatch.setattr(shortening, "_route", lambda *a: sides.append(a[-1]) or route(*a))
     assert_feasible(traffic.network, traffic.flow)
     assert None not in sides
+
+
+def test_a_sliver_does_not_go_round_a_cycle_that_saves_a_little():
+    # Round 0, 1, 2 each dart saves 1, and the sliver at 0 has to get to 3.
+    graph, arc = link(4, np.array([0, 1, 2, 0]), np.array([1, 2, 0, 3]))
+    cost = by_dart(graph, arc, np.array([-1, -1, -1, 50]), np.array([1, 1, 1, -50]))
+    residual, excess = by_dart(graph, arc, np.full(4, 2**55)), np.array([1, 0, 0, -1])
+    refine(graph, np.array([0, 4]), cost, residual, excess, np.zeros(4, np.int64), 10, 0.0)
+    assert not excess.any()
+    assert (2**55 - residual[arc]).tolist() == [2**55, 2**55, 2**55, 1]

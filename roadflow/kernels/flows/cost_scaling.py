@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadflow.kernels.compiling import compiled, inlined
+from roadflow.kernels.graphs import cancel_cycles, tails
 from roadflow.kernels.types import UNLIMITED, Amounts, Graph, Indices
 
 MOST_COST = 2**31 - 1
@@ -38,7 +39,6 @@ class _Round(NamedTuple):
     after: Indices
 
 
-@compiled
 def refine(
     graph: Graph,
     pieces: Amounts,
@@ -54,6 +54,27 @@ def refine(
     No dart leaves the vertices ``pieces[i]:pieces[i + 1]``. In each such piece, the share
     `leaving` of the excess may stay.
     """
+    # Darts that save under `slack` are not filled. If they formed a cycle, a sliver of excess
+    # would go round it all but for ever, so each cycle is filled as far as it goes.
+    saving = price.take(tails(graph)) - price.take(graph.head) - cost
+    room = residual * ((saving > 0) & (saving <= slack))
+    acyclic = (room := room - room.take(graph.twin)).copy()
+    cancel_cycles(graph, acyclic)
+    residual -= room - acyclic
+    _settle(graph, pieces, cost, residual, excess, price, slack, leaving)
+
+
+@compiled
+def _settle(
+    graph: Graph,
+    pieces: Amounts,
+    cost: Amounts,
+    residual: Amounts,
+    excess: Amounts,
+    price: Amounts,
+    slack: int,
+    leaving: float,
+) -> None:
     first, head, twin = graph
     size, word = len(excess), np.empty(len(head), np.int64)
     for vertex in range(size):

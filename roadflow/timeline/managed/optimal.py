@@ -14,7 +14,7 @@ from roadflow.timeline.managed.grids import Grid, SteadyRoutes
 from roadflow.timeline.managed.schedule import Schedule
 from roadflow.timeline.managed.size import make_room
 
-_SLIVER = 0.1
+_SLIVER = 0.1  # of a costly layer's arrivals
 
 
 @dataclass(frozen=True)

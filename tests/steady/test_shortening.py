@@ -114,3 +114,13 @@ def test_a_sliver_does_not_go_round_a_cycle_that_saves_a_little():
     refine(graph, np.array([0, 4]), cost, residual, excess, np.zeros(4, np.int64), 10, 0.0)
     assert not excess.any()
     assert (2**55 - residual[arc]).tolist() == [2**55, 2**55, 2**55, 1]
+
+
+def test_an_excess_that_is_left_with_no_way_on_keeps_a_modest_price():
+    # Vertex 1 fills its only way on, and its dart to the idle 0 has no room and a negative cost.
+    graph, arc = link(3, np.array([0, 1]), np.array([1, 2]))
+    cost = by_dart(graph, arc, np.array([900, 5]), np.array([-900, -5]))
+    residual, excess = by_dart(graph, arc, np.array([1, 1])), np.array([0, 2, -2])
+    price = np.zeros(3, np.int64)
+    refine(graph, np.array([0, 3]), cost, residual, excess, price, 10, 0.0)
+    assert excess.tolist() == [0, 1, -1] and price.max() < 1000

@@ -152,7 +152,8 @@ def _push(work: _Round, start: int, count: int, budget: int) -> int:
             excess[vertex] = left
             if left > 0:
                 budget -= 1
-                price[vertex] = slack + (lowest if lowest < UNLIMITED else level)
+                # A full dart may cost less than nothing, and so be worth just under no limit.
+                price[vertex] = slack + (lowest if lowest < UNLIMITED // 2 else level)
                 following[waiting] = vertex
                 waiting += 1
         wave, following, count = following, wave, waiting

@@ -96,13 +96,6 @@ class TimedProblem:
             is_later = last > before
         return last / 60
 
-    @cached_property
-    def has_lasting_way(self) -> Mask:
-        """The vertices from which roads that never close lead to safety that never fills."""
-        graph, forward = self.linked
-        lasts = by_dart(graph, forward, np.isinf(self.deadline), False)
-        return np.asarray(reaching(graph, lasts, np.isinf(self.room)) & (self.room == 0))
-
     @property
     def unhindered(self) -> Floats:
         """When each origin's last vehicle would arrive with the roads to itself."""

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import roadflow as rf
-from roadflow.kernels.over_time import LayerFiller, TooCostlyError, earliest_arrival
+from roadflow.kernels.over_time import LayerFiller, TooCostlyError
 from roadflow.timeline import pose
 from roadflow.timeline.managed import solving
 from roadflow.timeline.managed.cuts import MINUTE, TimedCut, TimedCuts
@@ -81,17 +81,14 @@ def test_effort_is_checked_within_a_layer():
     net = Grid(problem, 600).net
     flow, stock = np.zeros((1, len(net.lag)), np.int64), problem.supply[None].copy()
     with pytest.raises(TooCostlyError):
-        LayerFiller(net, {}, most_effort=1).fill(flow, stock, 0, lambda: 0)
+        LayerFiller(net, {}, most_effort=1).fill(flow, stock, 0, problem.supply.sum())
 
 
-@pytest.mark.parametrize(("drags_on", "out"), [(1e9, 252.5), (-1, 250)])
-def test_a_step_that_drags_on_gives_up_a_trickle_and_the_solve_ends(monkeypatch, drags_on, out):
-    for name, value in ("_PATIENCE", -1), ("_DRAGS_ON", drags_on), ("_EFFORT_FOR_ALL", 1000):
-        monkeypatch.setattr(earliest_arrival, name, value)
+def test_a_trickle_beside_a_stream_gets_out_too():
     # For 25 minutes one road takes ten vehicles a minute, and the other a tenth of one.
     evacuation = plan([road(1, 2, 600, 5), road(1, 3, 6, 5)], {1: 1000}, exits=[2, 3])
     problem = pose(evacuation._steady, "instant", {(1, 2, 0): 30, (1, 3, 0): 30})
-    assert 1000 * earliest_arrivals(Grid(problem, 60)).schedule.share == pytest.approx(out)
+    assert 1000 * earliest_arrivals(Grid(problem, 60)).schedule.share == pytest.approx(252.5)
 
 
 def test_a_cut_is_cleaned_of_what_rounding_left_open():

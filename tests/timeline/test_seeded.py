@@ -8,13 +8,9 @@ from tests.timeline.cases import seeded
 from tests.timeline.expansion import PARTS, most_out, ready_parts
 
 
-@pytest.fixture(params=[0, math.inf], ids=["drawing", "by trees"])
-def _either_way_to_fill_a_layer(request, monkeypatch):
-    monkeypatch.setattr("roadflow.kernels.over_time.earliest_arrival._PLAIN_ROUNDS", request.param)
-
-
-def beside_the_oracle(seed):
-    """The arrivals by minute, which end as soon and as high as can be, and the most by a minute."""
+@pytest.mark.usefixtures("_each_way_to_fill_a_layer")
+@pytest.mark.parametrize("seed", range(30))
+def test_optimal_equals_a_plain_time_expanded_solve(seed):
     graph, asked, options = seeded(seed, whole_minutes=True)
     net, departures = rf.load(graph), options["departures"]
     room = asked.get("shelters") or dict.fromkeys(asked["exits"])
@@ -22,35 +18,19 @@ def beside_the_oracle(seed):
     asked["vehicles"] = {node: n for node, n in asked["vehicles"].items() if node not in room}
     timeline = rf.evacuate(net, **asked).over_time(**options)
     ready = ready_parts(asked["vehicles"], departures.curve, departures.starts)
-    arrivals = timeline.arrivals["vehicles"].to_numpy()
+    arrivals = timeline.arrivals.set_index("minutes")["vehicles"]
 
     def most(minutes):
         return most_out(net, ready, room, minutes, options["closures"]) / PARTS if minutes else 0
 
-    end = len(arrivals) - 1
+    end = int(arrivals.index[-1])
     assert timeline.clearance_minutes == (end or math.inf)
-    assert arrivals[end] == pytest.approx(most(end), abs=1e-5) == most(end + 300)
+    assert arrivals.iloc[-1] == pytest.approx(most(end), abs=1e-5) == most(end + 300)
     assert end == 0 or most(end - 1) < most(end)
+    if "shelters" not in asked:
+        for minute in range(1, end, end // 8 + 1):
+            assert arrivals[minute] == pytest.approx(most(minute), abs=1e-5)
     assert timeline.verify()
-    return arrivals, None if "shelters" in asked else most
-
-
-@pytest.mark.usefixtures("_either_way_to_fill_a_layer")
-@pytest.mark.parametrize("seed", range(30))
-def test_optimal_equals_a_plain_time_expanded_solve(seed):
-    arrivals, most = beside_the_oracle(seed)
-    for minute in range(1, len(arrivals) if most else 0, len(arrivals) // 8 + 1):
-        assert arrivals[minute] == pytest.approx(most(minute), abs=1e-5)
-
-
-def test_slivers_that_are_left_for_later_are_small_and_do_not_change_the_end(monkeypatch):
-    monkeypatch.setattr("roadflow.kernels.over_time.earliest_arrival._PATIENCE", -1)
-    left = []
-    for arrivals, most in map(beside_the_oracle, range(30)):
-        for minute in range(1, min(len(arrivals), 20) if most else 0):
-            left.append(most(minute) - arrivals[minute])
-            assert left[-1] <= (arrivals[minute] - arrivals[minute - 1]) / 10 + 1e-5
-    assert sum(sliver > 1e-3 for sliver in left) >= 5
 
 
 @pytest.mark.parametrize("seed", [*range(11), 23])

@@ -3,29 +3,30 @@
 A round grows a tree backwards from the sinks and sends all that it can carry. If a few rounds do
 not fill a layer, each searches further and then draws on all the ways that it found.
 
-In a large network the last slivers of a layer take most of the rounds. They are left for a later
-layer if a cut proves them to be slivers, and that there will be such a layer. A layer that drags
-on even so gives up what is behind the cut for good, once that is a small share of all.
+Rounds are quick while the ways are wide, but each starts afresh. On thin ways they gain little at a
+time, so the rest is sent path by path.
 """
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Mapping
 
 import numpy as np
 
+from roadflow.kernels.over_time.cell_forest import forest_for, sink_side
 from roadflow.kernels.over_time.drawing import REQUEST, draw
-from roadflow.kernels.over_time.expansion import NEVER, Expansion
-from roadflow.kernels.over_time.prospects import can_improve, spare_across
+from roadflow.kernels.over_time.expansion import Expansion
+from roadflow.kernels.over_time.joining import join
 from roadflow.kernels.over_time.tracks import Tracks, send_along
 from roadflow.kernels.over_time.trees import grow, search_for, send
-from roadflow.kernels.types import UNLIMITED, Indices, Mask, Table
+from roadflow.kernels.types import UNLIMITED, Amounts, Indices, Table
 
 _THINNER = 3
 _MOST_SWEEPS, _WORTH_A_SWEEP = 8, 0.01
 _PLAIN_ROUNDS, _SURPLUS = 3, 8
 _STEPS_A_BRANCH = 3  # of drawing, that take as long
-_PATIENCE = 500_000  # effort in one layer, until which no sliver is left
-_DRAGS_ON = 4e7  # effort in one layer, after which it may give up a share of all the supply
-_EFFORT_FOR_ALL = 1e10  # that share is its effort over this
+_WIDE_FAILURES = 3  # after these, the ways are thin
+_THIN_EFFORT = 2  # for each cell behind the last cut, that rounds may spend on thin ways
+_AT_A_TIME = 10**6  # effort, between chances to interrupt
 
 
 class TooCostlyError(Exception):
@@ -43,69 +44,84 @@ class LayerFiller:
         self._wide = max(int(np.median(net.capacity)) // 4, 1) if arcs else 1
         self._limited = net.sinks[net.room[net.sinks] < UNLIMITED]
         self._dead = np.full(size, -1, np.int32)  # no supply will ever reach cells up to this layer
-        self._left = 0.0  # the slivers that might reach the dead cells after all
         self._used = np.full(arcs, -1, np.int32)  # there is no flow after this layer
         self._make_space(size + arcs)
 
-    def fill(self, flow: Table, stock: Table, top: int, sliver: Callable[[], float]) -> Indices:
-        """Make the flow maximum up to layer `top`, but for a `sliver`. Give the cut that proves it.
+    def fill(self, flow: Table, stock: Table, top: int, enough: int) -> Indices | None:
+        """Make the flow maximum up to layer `top`. Give the least cut, unless `enough` are safe."""
+        self._follow_tracks(flow, stock, top)
+        cut = self._in_rounds(flow, stock, top, enough)
+        while cut is None and stock[top, self._net.sinks].sum() < enough:
+            cut = self._by_paths(flow, stock, top)
+        if cut is not None and not self._holds_full_sink(cut, stock[top]):
+            self._dead[:] = cut
+        return cut
+
+    def _in_rounds(self, flow: Table, stock: Table, top: int, enough: int) -> Indices | None:
+        """Give the least cut, if rounds come to it before paths are likely to be quicker.
 
         Thin arcs are left until the wide are full, or much supply would trickle through one of
         them in each round. After two failures, one search of all shows if any is worth trying.
         """
-        least, failures, rounds, before, cut = self._wide, 0, 0, self.effort, None
-        self._follow_tracks(flow, stock, top)
-        while True:
-            width, rounds = least if failures < 2 else 1, rounds + 1
+        least, failures, in_a_row, rounds = self._wide, 0, 0, 0
+        thin_from, until = 0, math.inf
+        while self.effort <= until and stock[top, self._net.sinks].sum() < enough:
+            width, rounds = least if in_a_row < 2 else 1, rounds + 1
             passed_over = self._round(flow, stock, top, width, is_plain=rounds <= _PLAIN_ROUNDS)
-            failures, spent = 0 if passed_over is None else failures + 1, self.effort - before
-            if passed_over is not None:
-                cut, least = self._search.label.copy(), max(min(least // _THINNER, passed_over), 1)
-            if cut is None or (passed_over != 0 and spent <= _PATIENCE):
+            if passed_over is None:
+                in_a_row = 0
                 continue
-            is_exact = passed_over == 0 and not self._left
-            left = 0.0 if is_exact else spare_across(self._net, flow, stock, top, cut)
-            if spent > _DRAGS_ON and left <= stock[top].sum() * (spent / _EFFORT_FOR_ALL):
-                left = 0.0
-            if left == 0 or left <= (allowed := sliver()):
-                break
-            if self._left and (passed_over == 0 or left <= self._left + allowed / 2):
-                self._revive()  # as the slivers of earlier layers are what is too much
-                least, failures = self._wide, 0
-        if not self._holds_full_sink(cut, stock[top]):
-            self._dead[:], self._left = cut, left
-        return cut
+            if passed_over == 0:
+                return self._search.label.copy()
+            least = max(min(least // _THINNER, passed_over), 1)
+            failures, in_a_row = failures + 1, in_a_row + 1
+            thin_from = self.effort if failures <= _WIDE_FAILURES else thin_from
+            if failures >= _WIDE_FAILURES:
+                until = thin_from + _THIN_EFFORT * (self._search.label - self._dead).sum()
+        return None
 
-    def final_cut(self, flow: Table, stock: Table, top: int, has_supply: Mask) -> Indices | None:
-        """The first layer in which supply can reach each vertex, unless it can reach a sink."""
-        label = np.where(has_supply, top + 1, NEVER).astype(np.int32)
-        return None if can_improve(self._net, flow, stock, top, self._dead, label) else label
+    def _by_paths(self, flow: Table, stock: Table, top: int) -> Indices | None:
+        """Give the least cut, unless a sink has filled and so more cells must be searched."""
+        forest, spent, is_done = forest_for(self._dead, top), 0, False
+        while not is_done:
+            before = spent
+            spent, is_done = join(
+                self._net, flow, stock, top, self._used, forest, spent + _AT_A_TIME
+            )
+            self._spend(spent - before)
+        return None if self._revives(stock[top]) else sink_side(forest)
 
     def _round(
         self, flow: Table, stock: Table, top: int, width: int, *, is_plain: bool
     ) -> int | None:
         """Search and send. If no supply is found, give the widest arc that was passed over."""
         layers, surplus = (flow, stock, top, self._used), 1 if is_plain else _SURPLUS
-        while self.effort <= self._most_effort:
+        while True:
             search = self._search
             search.label[:], search.newest[:] = self._dead, -1
             count, found, passed_over = grow(self._net, *layers, search, width, surplus)
-            self.effort += count
+            self._spend(count)
             if found:
                 send(self._net.lag, *layers, search, count)
                 if not is_plain:
                     steps = draw(self._net, *layers, search.spans, search.newest, self._requests)
-                    self.effort += steps // _STEPS_A_BRANCH
-                if self._holds_full_sink(self._dead, stock[top]):
-                    self._revive()
+                    self._spend(steps // _STEPS_A_BRANCH)
+                self._revives(stock[top])
                 return None
             if passed_over >= 0:
                 return passed_over
             self._make_space(2 * len(search.tree))
-        raise TooCostlyError
 
-    def _revive(self) -> None:
-        self._dead[:], self._left = -1, 0.0
+    def _spend(self, effort: int) -> None:
+        self.effort += effort
+        if self.effort > self._most_effort:
+            raise TooCostlyError
+
+    def _revives(self, stock: Amounts) -> bool:
+        """Count no cell as dead if a sink has filled since some were, and say so."""
+        if has_filled := self._holds_full_sink(self._dead, stock):
+            self._dead[:] = -1
+        return has_filled
 
     def _make_space(self, branches: int) -> None:
         self._search = search_for(len(self._dead), branches)
@@ -120,10 +136,9 @@ class LayerFiller:
         for _ in range(_MOST_SWEEPS):
             if sent > first * _WORTH_A_SWEEP:
                 sent = send_along(self._net, tracks, flow, stock, top, self._used)
-        if self._holds_full_sink(self._dead, stock[top]):
-            self._revive()
+        self._revives(stock[top])
 
-    def _holds_full_sink(self, label: Indices, stock: Table) -> bool:
+    def _holds_full_sink(self, label: Indices, stock: Amounts) -> bool:
         """A later arrival at a full sink can free an earlier one, which revives its past."""
         sinks = self._limited
         return len(sinks) > 0 and bool(

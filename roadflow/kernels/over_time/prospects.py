@@ -1,4 +1,4 @@
-"""What more could still reach the sinks, in the layers so far or in later ones."""
+"""Whether more could still reach the sinks in later layers."""
 
 import numpy as np
 
@@ -8,32 +8,11 @@ from roadflow.kernels.types import Indices, Table
 
 
 @compiled
-def spare_across(net: Expansion, flow: Table, stock: Table, top: int, label: Indices) -> float:
-    """The most that could still come into the cells up to each `label`, which hold no supply."""
-    spare = 0.0
-    for vertex in range(len(label)):
-        until = label[vertex]
-        if 0 <= until < top:
-            spare += stock[until, vertex]
-        for dart in range(net.first[vertex], net.first[vertex + 1]):
-            arc, beyond = net.arc[dart], label[net.other[dart]] + 1
-            if arc < 0:
-                for when in range(beyond, min(until - net.lag[~arc], net.last[~arc]) + 1):
-                    spare += capacity_in(net, ~arc, when) - flow[when, ~arc]
-            else:
-                for when in range(max(beyond - net.lag[arc], 0), until + 1):
-                    spare += flow[when, arc]
-    return spare
-
-
-@compiled
-def can_improve(
-    net: Expansion, flow: Table, stock: Table, top: int, dead: Indices, label: Indices
-) -> bool:
+def can_improve(net: Expansion, flow: Table, stock: Table, top: int, label: Indices) -> bool:
     """Whether more layers could bring more to a sink.
 
     `label` comes in as the layer from which each vertex has supply, or `NEVER`, and is lowered to
-    the earliest cell that the supply can reach. Cells up to the `dead` layer do not count.
+    the earliest cell that the supply can reach.
     """
     first, other, arcs, lag, last, room = net.first, net.other, net.arc, net.lag, net.last, net.room
     size = len(label)
@@ -51,19 +30,18 @@ def can_improve(
         if stock[top, vertex] < room[vertex]:
             return True
         layer = label[vertex]
-        while min(layer - 1, top) > dead[vertex] and stock[min(layer - 1, top), vertex] > 0:
+        while layer > 0 and stock[min(layer - 1, top), vertex] > 0:
             layer = min(layer - 1, top)
         label[vertex] = layer
         for dart in range(first[vertex], first[vertex + 1]):
             arc, far = arcs[dart], other[dart]
             if arc >= 0:
-                when = max(layer, dead[far] + 1 - lag[arc])
-                stop = min(label[far] - lag[arc], last[arc] + 1)
+                when, stop = layer, min(label[far] - lag[arc], last[arc] + 1)
                 while when < min(stop, top + 1) and flow[when, arc] == capacity_in(net, arc, when):
                     when += 1
                 reached = when + lag[arc]
             else:
-                when, stop = max(layer - lag[~arc], dead[far] + 1), min(label[far], top + 1)
+                when, stop = max(layer - lag[~arc], 0), min(label[far], top + 1)
                 while when < stop and flow[when, ~arc] == 0:
                     when += 1
                 reached = when

@@ -2,19 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from roadflow.common import progress
 from roadflow.kernels import Amounts, Indices
-from roadflow.kernels.over_time import NEVER, LayerFiller
+from roadflow.kernels.over_time import NEVER, LayerFiller, can_improve
 from roadflow.timeline.managed.cuts import FOREVER, TimedCut
 from roadflow.timeline.managed.grids import Grid, SteadyRoutes
 from roadflow.timeline.managed.schedule import Schedule
 from roadflow.timeline.managed.size import make_room
-
-_SLIVER = 0.1  # of a costly layer's arrivals
 
 
 @dataclass(frozen=True)
@@ -47,32 +44,31 @@ def earliest_arrivals(
             stock[top] = stock[top - 1]
             stock[top, problem.origins] += released
             unready[problem.origins] -= released
-            sliver = partial(_sliver, grid, stock[top], unready, safe, enough)
-            cut = filler.fill(flow, stock, top, sliver) + 1, top + 1
+            cut = filler.fill(flow, stock, top, enough)
             before, safe = safe, int(stock[top, net.sinks].sum())
-            short, latest = latest if safe > before else short, cut
-            if safe == before and problem.can_trap:
-                has_supply = (stock[top] + unready > 0) & (net.room == 0)
-                never = filler.final_cut(flow, stock, top, has_supply)
-            if safe >= enough or never is not None:
+            short = latest if safe > before else short
+            if cut is None:
                 break
+            if safe == before and problem.can_trap:
+                never = _final_cut(grid, flow, stock, top, unready)
+            if never is not None:
+                break
+            latest = cut + 1, top + 1
             update(safe / enough)
     unsent = (stock[top] + unready) * (net.room == 0)
     flow.resize((top + 1, len(net.lag)), refcheck=False)
     schedule = Schedule(grid, grid.by_arc(flow), unsent, np.zeros_like(unsent))
     times, horizon = grid.microseconds(short[0]), round(short[1] * grid.step * 1e6)
-    ever = None if never is None else _for_ever(grid, never)
-    return Optimum(schedule, filler.effort, TimedCut(np.clip(times, 0, horizon), horizon), ever)
+    return Optimum(schedule, filler.effort, TimedCut(np.clip(times, 0, horizon), horizon), never)
 
 
-def _sliver(grid: Grid, stock: Amounts, unready: Amounts, before: int, enough: int) -> float:
-    """What a layer may leave for later: little beside its own arrivals and those sure to come."""
-    safe, lasting = int(stock[grid.net.sinks].sum()), grid.problem.has_lasting_way
-    to_come = min(int(stock[lasting].sum() + unready[lasting].sum()), enough - safe)
-    return max(min(_SLIVER * (safe - before), to_come / 2), 0)
-
-
-def _for_ever(grid: Grid, label: Indices) -> TimedCut:
-    """The cut that keeps the rest from safety."""
+def _final_cut(
+    grid: Grid, flow: Amounts, stock: Amounts, top: int, unready: Amounts
+) -> TimedCut | None:
+    """The cut that keeps the rest from safety, or None if more layers could bring some."""
+    has_supply = (stock[top] + unready > 0) & (grid.net.room == 0)
+    label: Indices = np.where(has_supply, top + 1, NEVER).astype(np.int32)
+    if can_improve(grid.net, flow, stock, top, label):
+        return None
     times = np.maximum(grid.microseconds(np.where(label < NEVER, label, 0)), 0)
     return TimedCut(np.where(label < NEVER, times, FOREVER), FOREVER)

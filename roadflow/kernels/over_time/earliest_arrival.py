@@ -26,6 +26,7 @@ _PLAIN_ROUNDS, _SURPLUS = 3, 8
 _STEPS_A_BRANCH = 3  # of drawing, that take as long
 _WIDE_FAILURES = 3  # after these, the ways are thin
 _THIN_EFFORT = 2  # for each cell behind the last cut, that rounds may spend on thin ways
+_SMALL_EFFORT = 3e6  # in all; a solve that needs no more is over before `join` could be compiled
 _AT_A_TIME = 10**6  # effort, between chances to interrupt
 
 
@@ -64,8 +65,8 @@ class LayerFiller:
         them in each round. After two failures, one search of all shows if any is worth trying.
         """
         least, failures, in_a_row, rounds = self._wide, 0, 0, 0
-        thin_from, until = 0, math.inf
-        while self.effort <= until and stock[top, self._net.sinks].sum() < enough:
+        thin_from, until, sinks = 0, math.inf, self._net.sinks
+        while self.effort <= max(until, _SMALL_EFFORT) and stock[top, sinks].sum() < enough:
             width, rounds = least if in_a_row < 2 else 1, rounds + 1
             passed_over = self._round(flow, stock, top, width, is_plain=rounds <= _PLAIN_ROUNDS)
             if passed_over is None:

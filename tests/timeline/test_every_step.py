@@ -38,7 +38,7 @@ def most_through(grid, ready, label):
 @pytest.mark.parametrize("failures", [1, 3, math.inf], ids=["early paths", "usual", "no paths"])
 def test_no_schedule_has_more_out_after_any_step(burning, monkeypatch, failures):
     monkeypatch.setattr(earliest_arrival, "_WIDE_FAILURES", failures)
-    monkeypatch.setattr(earliest_arrival, "_SMALL_EFFORT", 0)
+    monkeypatch.setattr(earliest_arrival, "_THIN_ALLOWANCE", 0)
     grid, routes = burning
     assert not len(grid.net.spells)
     fill, cuts = LayerFiller.fill, []

@@ -7,7 +7,6 @@ Rounds are quick while the ways are wide, but each starts afresh. On thin ways t
 time, so the rest is sent path by path.
 """
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -26,7 +25,7 @@ _PLAIN_ROUNDS, _SURPLUS = 3, 8
 _STEPS_A_BRANCH = 3  # of drawing, that take as long
 _WIDE_FAILURES = 3  # after these, the ways are thin
 _THIN_EFFORT = 2  # for each cell behind the last cut, that rounds may spend on thin ways
-_SMALL_EFFORT = 3e6  # in all; a solve that needs no more is over before `join` could be compiled
+_THIN_ALLOWANCE = 2e6  # for all layers, so that a small solve need not wait for `join` to compile
 _AT_A_TIME = 10**6  # effort, between chances to interrupt
 
 
@@ -42,6 +41,7 @@ class LayerFiller:
         size, arcs = len(net.room), len(net.lag)
         self._net, self._tracks, self._most_effort = net, tracks, most_effort
         self.effort = 0  # the branches grown so far, or other work that takes as long
+        self._on_thin = 0  # the part of it that rounds spent on thin ways
         self._wide = max(int(np.median(net.capacity)) // 4, 1) if arcs else 1
         self._limited = net.sinks[net.room[net.sinks] < UNLIMITED]
         self._dead = np.full(size, -1, np.int32)  # no supply will ever reach cells up to this layer
@@ -65,20 +65,21 @@ class LayerFiller:
         them in each round. After two failures, one search of all shows if any is worth trying.
         """
         least, failures, in_a_row, rounds = self._wide, 0, 0, 0
-        thin_from, until, sinks = 0, math.inf, self._net.sinks
-        while self.effort <= max(until, _SMALL_EFFORT) and stock[top, sinks].sum() < enough:
-            width, rounds = least if in_a_row < 2 else 1, rounds + 1
+        on_thin, most_on_thin = 0, 0
+        while stock[top, self._net.sinks].sum() < enough:
+            if on_thin > most_on_thin and self._on_thin > _THIN_ALLOWANCE:
+                break
+            width, rounds, before = least if in_a_row < 2 else 1, rounds + 1, self.effort
             passed_over = self._round(flow, stock, top, width, is_plain=rounds <= _PLAIN_ROUNDS)
-            if passed_over is None:
-                in_a_row = 0
-                continue
+            if failures >= _WIDE_FAILURES:
+                on_thin += self.effort - before
+                self._on_thin += self.effort - before
             if passed_over == 0:
                 return self._search.label.copy()
-            least = max(min(least // _THINNER, passed_over), 1)
-            failures, in_a_row = failures + 1, in_a_row + 1
-            thin_from = self.effort if failures <= _WIDE_FAILURES else thin_from
-            if failures >= _WIDE_FAILURES:
-                until = thin_from + _THIN_EFFORT * (self._search.label - self._dead).sum()
+            in_a_row = 0 if passed_over is None else in_a_row + 1
+            if passed_over is not None:
+                least, failures = max(min(least // _THINNER, passed_over), 1), failures + 1
+                most_on_thin = _THIN_EFFORT * (self._search.label - self._dead).sum()
         return None
 
     def _by_paths(self, flow: Table, stock: Table, top: int) -> Indices | None:

@@ -56,11 +56,11 @@ class _Tried(NamedTuple):
 def expected_remedies(trips: Trips, top: int | None, tries: int = _THOROUGH) -> gpd.GeoDataFrame:
     """Up to `top` measures or sets of them: by the vehicles freed, then the minutes saved."""
     check_top(top)
-    search = _Search(trips)
     with progress("Trying remedies on the drivers") as update:
-        for bundle in search.proposals(tries):
-            search.attempt(bundle)
-            update(search.trials.count / (tries + SEEDS * (top or tries)))
+        likely = tries + SEEDS * (top or tries)
+        search = _Search(trips, Trials(trips, lambda count: update(min(count / likely, 1))))
+        for bundles in search.proposals(tries):
+            search.attempt(bundles)
         found = search.confirmed(top)
     rows = [search.row(bundle, found[bundle]) for bundle in found]
     rows.sort(key=lambda row: (-row.vehicles_freed, -row.minutes_saved, -row.minutes_saved_90))
@@ -78,18 +78,18 @@ def quick_remedies(trips: Trips) -> gpd.GeoDataFrame | None:
 class _Search:
     """Bundles of measures, each simulated once."""
 
-    def __init__(self, trips: Trips) -> None:
+    def __init__(self, trips: Trips, trials: Trials) -> None:
         self._trips, self._setting = trips, trips.course.setting
         self._floor, self._gates = RemedySearch(self._setting), Gates(self._setting.roads)
         self._hold = hold_for_worst_queue(trips)
-        self.measures, self.trials = self._floor.measures, Trials(trips)
+        self.measures, self._trials = self._floor.measures, trials
         self._tried: dict[Bundle, _Tried] = {}
 
-    def proposals(self, tries: int) -> Iterable[Bundle]:
+    def proposals(self, tries: int) -> Iterable[list[Bundle]]:
         """Two thirds of the tries are of first thoughts, and the rest build on the best so far."""
         others = [_GATES] * bool(self._gates.shut.any()) + [_HOLD] * bool(self._hold)
         sources = at_queues(self._trips, self.measures), self._floor.on_the_day(), _each(others)
-        yield from _by_turns(*sources)[: tries - tries // 3]
+        yield _by_turns(*sources)[: tries - tries // 3]
         best: Bundle = frozenset()
         for rounds_left in range(_ROUNDS - 1, 0, -1):
             ranked = self._ranked()
@@ -98,18 +98,15 @@ class _Search:
             best, spare = ranked[0], tries - len(self._tried)
             more = _by_turns(ranked[1:], at_queues(self._tried[best].trips, self.measures))
             grown = dict.fromkeys(best | bundle for bundle in more)
-            yield from [each for each in grown if each not in self._tried][: spare // rounds_left]
+            yield [each for each in grown if each not in self._tried][: spare // rounds_left]
 
-    def attempt(self, bundle: Bundle) -> None:
-        """Simulate a bundle with the first seed."""
-        roads = self.measures.applied(bundle, NOTHING)
-        roads = self._gates.opened(roads) if _GATES in bundle else roads
-        delay = np.zeros(self.measures.layout.size)
-        if self._hold and _HOLD in bundle:
-            delay[self._hold.nodes] = self._hold.minutes
-        change = Change(self._setting.on(roads), delay)
-        trips = self.trials.drive(change)
-        self._tried[bundle] = _Tried(change, trips, self.trials.first_look(trips))
+    def attempt(self, bundles: list[Bundle]) -> None:
+        """Simulate some bundles with the first seed."""
+        changes = [self._change_for(bundle) for bundle in bundles]
+        for bundle, change, trips in zip(
+            bundles, changes, self._trials.drive(changes), strict=True
+        ):
+            self._tried[bundle] = _Tried(change, trips, self._trials.first_look(trips))
 
     def confirmed(self, top: int | None) -> dict[Bundle, Saving]:
         """The best of all, then the best that build on no other, if more seeds agree."""
@@ -119,7 +116,7 @@ class _Search:
             if len(found) == top:
                 break
             change, trips, _ = self._tried[bundle]
-            if (saving := self.trials.confirmed(change, trips)).helps:
+            if (saving := self._trials.confirmed(change, trips)).helps:
                 found[bundle] = saving
         return found
 
@@ -153,6 +150,14 @@ class _Search:
             starts,
             wording.together(places),
         )
+
+    def _change_for(self, bundle: Bundle) -> Change:
+        roads = self.measures.applied(bundle, NOTHING)
+        roads = self._gates.opened(roads) if _GATES in bundle else roads
+        delay = np.zeros(self.measures.layout.size)
+        if self._hold and _HOLD in bundle:
+            delay[self._hold.nodes] = self._hold.minutes
+        return Change(self._setting.on(roads), delay)
 
     def _ranked(self) -> list[Bundle]:
         """Those that help, but for any that a part of it does as well as."""

@@ -75,7 +75,7 @@ def _on_drivers(search: RemedySearch, rows: list[_Row], trips: Trips | None) -> 
     trials, setting = Trials(trips), search.setting
     edited = (setting.on(_edited(search, row.reverse, row.override)) for row in rows)
     changes = (Change(each, np.zeros(setting.roads.layout.size)) for each in edited)
-    return np.array([trials.first_look(trials.drive(change)).minutes for change in changes])
+    return np.array([trials.first_look(each).minutes for each in trials.drive(changes)])
 
 
 def _shortlist(search: RemedySearch, top: int | None) -> list[Bundle]:

@@ -1,13 +1,14 @@
 """Driving the same vehicles again after a change, and telling its saving from luck."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from roadflow.kernels import Floats
-from roadflow.timeline.drivers import Change, Trips, simulate
+from roadflow.timeline.drivers import Change, Drivers, Trips, simulate_each
 
 SEEDS = 3
 _LEAST_MINUTES, _LEAST_SHARE = 1.0, 0.01  # a smaller saving is not worth acting on
@@ -33,30 +34,38 @@ class Saving(NamedTuple):
 
 
 class Trials:
-    """Simulations to set beside one that is given. They are counted, to keep to a budget."""
+    """Simulations to set beside one that is given."""
 
-    def __init__(self, trips: Trips) -> None:
-        self._trips, self._without = trips, cache(self._unchanged)
-        self.count = 0
+    def __init__(self, trips: Trips, report: Callable[[float], None] | None = None) -> None:
+        """`report` hears how many have been run."""
+        self._trips, self._report, self._count = trips, report, 0
 
-    def drive(self, change: Change | None, seed: int = 0) -> Trips:
-        """The same vehicles with a change, or those of a later seed."""
-        self.count += 1
-        drivers = replace(self._trips.drivers, seed=self._trips.drivers.seed + seed)
-        return simulate(self._trips.problem, drivers, change=change)
+    def drive(self, changes: Iterable[Change]) -> list[Trips]:
+        """The same vehicles with each change."""
+        return self._run([(self._trips.drivers, change) for change in changes])
 
     def first_look(self, trips: Trips) -> Saving:
         """The saving with one seed, which may be luck."""
-        return _saving(np.array([self._without(0)]), np.array([_costs(trips)]))
+        return _saving(np.array([_costs(self._trips)]), np.array([_costs(trips)]))
 
     def confirmed(self, change: Change, first: Trips) -> Saving:
         """The mean saving of all the seeds, in each figure for which they leave no doubt."""
-        others = [self.drive(change, seed) for seed in range(1, SEEDS)]
-        before = [self._without(seed) for seed in range(SEEDS)]
-        return _saving(np.array(before), np.array([_costs(trips) for trips in (first, *others)]))
+        return _saving(self._unchanged, self._by_seed(change, first))
 
-    def _unchanged(self, seed: int) -> Floats:
-        return _costs(self.drive(None, seed) if seed else self._trips)
+    @cached_property
+    def _unchanged(self) -> Floats:
+        return self._by_seed(None, self._trips)
+
+    def _by_seed(self, change: Change | None, first: Trips) -> Floats:
+        drivers = self._trips.drivers
+        later = [(replace(drivers, seed=drivers.seed + more), change) for more in range(1, SEEDS)]
+        return np.array([_costs(trips) for trips in (first, *self._run(later))])
+
+    def _run(self, cases: list[tuple[Drivers, Change | None]]) -> list[Trips]:
+        before, report = self._count, self._report
+        self._count += len(cases)
+        update = report and (lambda share: report(before + share * len(cases)))
+        return simulate_each(self._trips.problem, cases, update)
 
 
 def _costs(trips: Trips) -> Floats:

@@ -12,6 +12,7 @@ from roadflow.errors import InputError
 from roadflow.timeline.drivers.behaviour import Drivers, plausible
 from roadflow.timeline.drivers.outcome import DriversOutcome
 from roadflow.timeline.drivers.replay import replay
+from roadflow.timeline.drivers.side_by_side import simulate_each
 from roadflow.timeline.drivers.simulation import simulate
 from roadflow.timeline.drivers.trips import Trips
 from roadflow.timeline.managed import bound, likely_minutes, refuse_too_large, workable_step
@@ -44,7 +45,8 @@ class DriversRun(Run):
     def extremes(self) -> tuple[Trips, ...]:
         """The same evacuation with few drivers informed, and with many."""
         model = self.problem.steady.setting.roads.model
-        return tuple(simulate(self.problem, each) for each in plausible(self.trips.drivers, model))
+        cases = [(drivers, None) for drivers in plausible(self.trips.drivers, model)]
+        return tuple(simulate_each(self.problem, cases))
 
     def minutes_to(self, share: float) -> float:
         return self.trips.minutes_to(share)

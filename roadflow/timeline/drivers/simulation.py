@@ -98,13 +98,23 @@ class Simulation:
         self._first_diversion = (60 * fleet.endurance).min(initial=self._model.patience_seconds)
         self._on_the_way = int(np.count_nonzero(~stays))
 
+    @property
+    def share_done(self) -> float:
+        """Of the vehicles, those that are safe or have no way left."""
+        return 1 - self._on_the_way / max(len(self._fleet.origin), 1)
+
     def finish(self) -> Trips:
         """Drive to the end."""
         with interrupts_guarded(), progress("Simulating drivers") as update:
-            while self._on_the_way:
-                self._advance()
-                update(1 - self._on_the_way / len(self._fleet.origin))
-        return self._trips()
+            while self.drive_on():
+                update(self.share_done)
+        return self.trips()
+
+    def drive_on(self) -> bool:
+        """Drive for one interval, or say that there is nobody left to."""
+        if is_needed := self._on_the_way > 0:
+            self._advance()
+        return is_needed
 
     def _advance(self) -> None:
         """Drive until the next look at the queues, with a stop for each change to the roads."""
@@ -128,7 +138,8 @@ class Simulation:
             self._change_roads()
         self._look()
 
-    def _trips(self) -> Trips:
+    def trips(self) -> Trips:
+        """What happened, once it is over."""
         return Trips(
             self._problem,
             self._drivers,

@@ -24,7 +24,8 @@ STUDY_KERNELS = """
     flows.wide_paths.wide_paths flows.loaded.blocked flows.streams.streams
     graphs.dominators.branches flows.mending.mend_nearby over_time.queues.advance
     flows.cost_scaling._settle graphs.acyclic.longest_paths over_time.tracks.send_along
-    over_time.trees.grow over_time.trees.send over_time.drawing.draw graphs.paths._walk
+    over_time.trees.grow over_time.trees.send over_time.drawing.draw
+    over_time.round_trips.cancel_round_trips graphs.paths._walk
     flows.augmenting_paths._blocking_flows
 """.split()  # noqa: SIM905
 """What a study calls, in that order."""

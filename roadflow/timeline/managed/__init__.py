@@ -6,7 +6,8 @@
    closures turn much of the traffic round, they are set again for the routes that remain.
 2. `optimal` builds an earliest-arrival flow a step at a time, on arrays, without the expanded
    graph. With limited shelters only the end is optimal, since room may be kept for later vehicles.
-   Each step's flow is exactly the maximum, and comes with the cut that proves it.
+   Each step's flow is exactly the maximum, and comes with the cut that proves it. Round trips
+   that only pass the time are then turned into waits.
 3. `bounds` starts from the schedule's own cut in continuous time (`cuts`), cleans it of rounding,
    narrows it with static minimum cuts, and bisects for the latest minute by which too few get
    through. If all get out, the bound is also never below the last vehicle's time on empty roads,

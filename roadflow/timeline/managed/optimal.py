@@ -4,14 +4,18 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from roadflow.common import progress
 from roadflow.kernels import Amounts, Indices
-from roadflow.kernels.over_time import NEVER, LayerFiller, can_improve
+from roadflow.kernels.over_time import NEVER, LayerFiller, can_improve, cancel_round_trips
 from roadflow.timeline.managed.cuts import FOREVER, TimedCut
 from roadflow.timeline.managed.grids import Grid, SteadyRoutes
 from roadflow.timeline.managed.schedule import Schedule
 from roadflow.timeline.managed.size import make_room
+
+_FEW = 0.001  # vehicles: too few on a round trip to look further for
 
 
 @dataclass(frozen=True)
@@ -57,9 +61,24 @@ def earliest_arrivals(
             update(safe / enough)
     unsent = (stock[top] + unready) * (net.room == 0)
     flow.resize((top + 1, len(net.lag)), refcheck=False)
+    _wait_rather_than_circle(grid, flow, stock)
     schedule = Schedule(grid, grid.by_arc(flow), unsent, np.zeros_like(unsent))
     times, horizon = grid.microseconds(short[0]), round(short[1] * grid.step * 1e6)
     return Optimum(schedule, filler.effort, TimedCut(np.clip(times, 0, horizon), horizon), never)
+
+
+def _wait_rather_than_circle(grid: Grid, flow: Amounts, stock: Amounts) -> None:
+    """A round trip keeps within one strong component of the arcs that are used."""
+    net, total = grid.net, flow.sum(axis=0)
+    (tail, head), size = np.empty((2, len(total)), np.int32), len(net.room)
+    leaves = net.arc >= 0
+    head[net.arc[leaves]], tail[~net.arc[~leaves]] = net.other[leaves], net.other[~leaves]
+    (used,) = np.nonzero(total)
+    links = coo_array((np.ones(len(used)), (tail[used], head[used])), (size, size))
+    _, component = connected_components(links, connection="strong")
+    if (total := total * (component[tail] == component[head])).any():
+        least = max(int(_FEW * grid.problem.unit), 1)
+        cancel_round_trips(net, flow, stock, tail, head, total, least)
 
 
 def _final_cut(

@@ -18,7 +18,7 @@ _IN_THE_MODEL = {
     "people_per_vehicle": ("People in each vehicle", "{:g}", _OWN),
     "informed_share": ("Drivers who divert round queues", "{:.0%}", _SURVEYS),
     "vehicle_metres": ("Lane taken by a queued vehicle", "{:g} m", _OWN),
-    "exit_distance": ("Safe on a through road beyond", "{:,.0f} m", _OWN),
+    "onward_distance": ("Traffic is followed beyond the zone for", "{:,.0f} m", _OWN),
 }
 _OTHERS = (
     ("Getting ready: typical", "half in 56 min, all in 2 h 15 min", _KLD),

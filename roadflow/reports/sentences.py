@@ -15,6 +15,7 @@ _MOST_EXITS = 8
 _REASONS = {
     "dropped": "dropped, as you asked",
     "closed road": "a closed road blocks the way on",
+    "hazard": "the hazard reaches it, or the way on",
     "dead end": "no way on, except back through the zone",
     "hole in the zone": "in a hole in the zone",
     "cut inside the zone": "cut by the edge of the data inside the zone",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import shapely
 
 from roadflow.errors import InputError
 from roadflow.kernels import Mask
@@ -58,6 +59,12 @@ class Setting:
             edited=roads.whole,
             rule=rule,
         )
+
+    def beyond(self, hazard: shapely.Geometry) -> "Setting":
+        """The same question, with safety beyond all that a hazard ever reaches, in metres."""
+        rule = self.rule.beyond(hazard)
+        exits = rule.safety(self.roads.whole).with_stops(self.settled.size)
+        return replace(self, exits=exits, rule=rule)
 
     def with_demand(self, by_site: Placed, stretch: float = STRETCH) -> "Setting":
         """The same question for other homes, or with a stop for each longer `stretch` of street."""

@@ -1,5 +1,7 @@
 """The places that look like exits and are none, each with its reason."""
 
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 
@@ -10,7 +12,14 @@ from roadflow.setting.exit_names import quickest_way_names
 from roadflow.setting.question import Setting
 from roadflow.setting.safety import cut_through_roads
 
-REASONS = ("dropped", "closed road", "hole in the zone", "cut inside the zone", "dead end")
+REASONS = (
+    "dropped",
+    "closed road",
+    "hazard",
+    "hole in the zone",
+    "cut inside the zone",
+    "dead end",
+)
 
 
 def set_aside_table(setting: Setting) -> gpd.GeoDataFrame:
@@ -28,7 +37,8 @@ def _set_aside(setting: Setting) -> tuple[Array, Array]:
     layout, outskirts = roads.layout, rule.outskirts
     if rule.goals is None:
         return np.empty(0, np.int64), np.empty(0, np.int64)
-    usable, is_safe = roads.rating.usable(layout), setting.exits.room[: layout.size] > 0
+    usable, left = roads.rating.usable(layout), setting.roads.whole.rating.usable(layout)
+    is_safe = (setting.exits.room[: layout.size] > 0) | rule.leads_on(left)
     looks_safe = outskirts.far | cut_through_roads(layout, rule.opened) | (rule.goals.cut > 0)
     inside = outskirts.cover.nodes
     split = setting.roads.layout
@@ -39,13 +49,14 @@ def _set_aside(setting: Setting) -> tuple[Array, Array]:
         reachable(
             split.graph, darts[split.parent] & goes_on[split.tail], setting.demand.vehicles > 0
         )[: layout.size]
-        for darts in (usable, setting.roads.whole.rating.usable(layout))
+        for darts in (usable, left)
     )
     # What lies beyond a dropped road is as safe as ever, but out of reach.
     nodes = np.flatnonzero(reached & np.where(is_safe, ~still_reached, looks_safe))
     applies = [  # in the order of REASONS
-        is_safe | (rule.automatic(usable, dropping=False) > 0),
-        rule.automatic(rule.opened, dropping=False) > 0,
+        is_safe | rule.leads_on(usable, dropping=False),
+        rule.leads_on(rule.opened, dropping=False),
+        replace(rule, hazard=None).leads_on(rule.opened, dropping=False),
         ~inside & ~outskirts.outside,
         inside,
         looks_safe,

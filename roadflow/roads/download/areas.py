@@ -115,9 +115,10 @@ def _survey(wanted: shapely.Geometry, model: CapacityModel, label: str, is_in_us
         )
     projection = Projection.around(shapely.get_coordinates(wanted), CRS(4326))
     hulls = shapely.convex_hull(shapely.get_parts(projection.to_metres(wanted)))
+    reach = max(model.exit_distance + _FAR, model.onward_distance + _NEAR)
     near, far = (
-        shapely.union_all(shapely.buffer(hulls, model.exit_distance + margin, quad_segs=2))
-        for margin in (_NEAR, _FAR)
+        shapely.union_all(shapely.buffer(hulls, metres, quad_segs=2))
+        for metres in (model.exit_distance + _NEAR, reach)
     )
     Limit.AREA_KM2.check(near.area / 1e6, label)
     extract = download_extract(far := far.simplify(100), projection, label)

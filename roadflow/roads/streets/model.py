@@ -40,7 +40,14 @@ FURTHEST_SIGN = 200
 
 _SMALLEST_FIGURE, _LARGEST_FIGURE = 0.01, 1e6
 _SHARES = ("informed_share", "informed_low", "informed_high")
-_MAY_BE_ZERO = ("signal_reach", "exit_distance", "u_turn_seconds", "through_minutes", *_SHARES)
+_MAY_BE_ZERO = (
+    "signal_reach",
+    "exit_distance",
+    "onward_distance",
+    "u_turn_seconds",
+    "through_minutes",
+    *_SHARES,
+)
 _MOST = {"signal_reach": FURTHEST_SIGN, "lanes": 16, "refresh_seconds": 3600} | dict.fromkeys(
     _SHARES, 1
 )
@@ -79,8 +86,9 @@ class CapacityModel:
         For counts that are not of vehicles.
     street_metres_per_household
         For the estimate that is made when there are no counts and no buildings.
-    exit_distance
-        A through road this many metres outside the zone is safe.
+    exit_distance, onward_distance
+        In metres from the zone and from any hazard: the least at which a through road is safe, and
+        how far traffic is followed where the roads go on.
     informed_share, informed_low, informed_high
         The share of simulated drivers who divert round queues, and its plausible range.
     vehicle_metres, reaction_seconds
@@ -118,6 +126,7 @@ class CapacityModel:
     people_per_vehicle: float = 1.7
     street_metres_per_household: float = 25
     exit_distance: float = 500
+    onward_distance: float = 3000
     informed_share: float = 0.3
     informed_low: float = 0.1
     informed_high: float = 0.7

@@ -1,7 +1,7 @@
 """Which places outside a zone are safe: those from which a driver can go on, away from it.
 
-The goals of that drive are settled on the roads before any closure. So a closure can take an exit
-away, and can never make one.
+The goals of that drive are settled on the roads before any closure or hazard. So those can take an
+exit away, and can never give anybody a way out.
 """
 
 from functools import cached_property
@@ -15,9 +15,11 @@ from scipy.sparse.csgraph import connected_components
 from roadflow.common import remembered
 from roadflow.kernels import Array, Floats, Mask
 from roadflow.kernels.graphs import components, reachable, reaching
-from roadflow.roads import CERTAIN, SERVICE, StreetLayout
+from roadflow.roads import CERTAIN, SERVICE, CapacityModel, StreetLayout
 from roadflow.setting.safety.cover import Cover
 from roadflow.setting.safety.data_cuts import arrives, cut_through_roads, is_public, main_roads_at
+from roadflow.setting.safety.hazard_area import HazardArea
+from roadflow.setting.safety.horizon import ROOM_BEYOND, beyond_horizon, metres_from
 from roadflow.setting.safety.zone import Zone
 
 KINDS = (None, "through road", "data edge", "inferred data edge", "doubtful", "given", "shelter")
@@ -30,8 +32,10 @@ _SMALLEST_BODY, _LARGE_BODY = 20, 1_000
 class Outskirts:
     """How a layout lies to a zone. Holes in the zone count as part of it."""
 
-    def __init__(self, layout: StreetLayout, zone: Zone, distance: float) -> None:
-        self.layout, self._zone, self._distance = layout, zone, distance
+    def __init__(self, layout: StreetLayout, zone: Zone, model: CapacityModel) -> None:
+        self.layout, self._zone = layout, zone
+        self.exit_distance = model.exit_distance
+        self.onward_distance = max(model.onward_distance, model.exit_distance)
         self._filled = zone._replace(metres=_without_holes(zone.metres))
         self.cover = Cover.of(layout, zone)
         has_holes = self._filled.metres is not zone.metres
@@ -61,9 +65,21 @@ class Outskirts:
         far = _on_through_roads(layout) & ~self.cover.nodes
         if self._zone.metres is None:
             return np.zeros_like(far)
-        near = self._zone._replace(metres=self._zone.metres.buffer(self._distance - 1e-6))
+        near = self._zone._replace(metres=self._zone.metres.buffer(self.exit_distance - 1e-6))
         far[far] = ~near.holds(layout.metres.xy[far])
         return np.asarray(far)
+
+    @property
+    def furthest(self) -> float:
+        """The metres from danger beyond which all nodes are alike."""
+        return ROOM_BEYOND * self.onward_distance + 1
+
+    @cached_property
+    def metres(self) -> Floats:
+        """From the zone to each node that is `far`, up to the `furthest`."""
+        metres, xy = np.zeros(self.layout.size), self.layout.metres.xy[self.far]
+        metres[self.far] = metres_from(self._zone.metres, xy, self.furthest)
+        return metres
 
     def bodies(self, usable: Mask) -> Array:
         """For each node, the junctions that can be driven to and from it, outside the zone."""
@@ -142,17 +158,50 @@ def find_goals(outskirts: Outskirts, usable: Mask) -> Goals:
     )
 
 
-def exit_kinds(outskirts: Outskirts, goals: Goals, usable: Mask, barred: Mask) -> Array:
-    """Each node's position in `KINDS`, on the `usable` darts. Nobody leaves by the `barred`."""
-    layout = outskirts.layout
+class Onward(NamedTuple):
+    """The places from which a driver can go on. Arrays are by node."""
+
+    cuts: Array  # the position in `KINDS` of each open cut in the data
+    leads_on: Mask  # on through roads, and at least `exit_distance` from danger
+    clear: Mask  # the darts by which they do
+
+    def kinds(self, beyond: Mask | bool) -> Array:
+        """Each node's position in `KINDS`, if through roads are safe where they are `beyond`."""
+        return np.where(self.leads_on & beyond, np.int8(THROUGH_ROAD), self.cuts)
+
+
+def find_onward(
+    outskirts: Outskirts, goals: Goals, usable: Mask, barred: Mask, hazard: HazardArea | None
+) -> Onward:
+    """On the `usable` darts. Nobody leaves by the `barred`, or drives on through the `hazard`."""
+    layout, far = outskirts.layout, outskirts.far & outskirts.outside
     is_open = (usable | usable[layout.graph.twin]) & ~barred
-    kind = goals.cut * arrives(layout, goals.cut_roads & is_open)
-    reached = (kind > 0) & (kind != DOUBTFUL) & outskirts.outside
+    cuts = goals.cut * arrives(layout, goals.cut_roads & is_open)
+    if hazard is not None:
+        usable, cuts = usable & ~hazard.darts, cuts * ~hazard.nodes
+        far &= ~hazard.nodes & (hazard.metres >= outskirts.exit_distance)
+    reached = _are_sure(outskirts, cuts)
     if np.isfinite(goals.needed).any():
         reached |= outskirts.bodies(usable) >= goals.needed
-    leads_on = reaching(layout.graph, usable & outskirts.clear, reached)
-    kind[leads_on & outskirts.far & outskirts.outside] = THROUGH_ROAD
-    return np.asarray(kind)
+    clear = usable & outskirts.clear
+    return Onward(cuts, reaching(layout.graph, clear, reached) & far, clear)
+
+
+def find_horizon(outskirts: Outskirts, onward: Onward, hazard: HazardArea | None) -> Mask:
+    """The nodes of through roads at which traffic is no longer followed."""
+    metres = outskirts.metres if hazard is None else np.minimum(outskirts.metres, hazard.metres)
+    return beyond_horizon(
+        outskirts.layout.graph,
+        onward.clear,
+        onward.leads_on,
+        _are_sure(outskirts, onward.cuts),
+        metres,
+        outskirts.onward_distance,
+    )
+
+
+def _are_sure(outskirts: Outskirts, cuts: Array) -> Mask:
+    return np.asarray((cuts > 0) & (cuts != DOUBTFUL) & outskirts.outside)
 
 
 @remembered

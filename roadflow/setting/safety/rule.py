@@ -2,15 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from roadflow.errors import InputError
 from roadflow.kernels import Array, Floats, Mask
 from roadflow.roads import Places, RatedRoads, Selection, find_nodes, is_by_node
 from roadflow.setting.safety.changes import Dropped, Exits, added_exits, dropped_exits
-from roadflow.setting.safety.onward import GIVEN, SHELTER, Goals, Outskirts, exit_kinds, find_goals
+from roadflow.setting.safety.hazard_area import HazardArea
+from roadflow.setting.safety.onward import (
+    GIVEN,
+    SHELTER,
+    Goals,
+    Outskirts,
+    find_goals,
+    find_horizon,
+    find_onward,
+)
 from roadflow.setting.safety.shelters import Shelters, find_shelters
 from roadflow.setting.safety.zone import Zone
 
@@ -47,6 +58,13 @@ class ExitRule:
     given: Mask
     dropped: Dropped
     shelters: Shelters | None = None
+    hazard: HazardArea | None = None
+
+    def beyond(self, hazard: shapely.Geometry) -> "ExitRule":
+        """The rule with nothing safe, but a refuge, in an area that is given in metres."""
+        area = HazardArea.of(self.outskirts.layout, hazard, self.outskirts.furthest)
+        shelters = self.shelters and self.shelters.beyond(area)
+        return replace(self, hazard=area, given=self.given & ~area.nodes, shelters=shelters)
 
     def for_roads(self, roads: RatedRoads) -> "ExitRule":
         """The rule after edits, which may have opened new ways."""
@@ -55,11 +73,27 @@ class ExitRule:
             return self
         return replace(self, opened=opened, goals=find_goals(self.outskirts, opened))
 
-    def automatic(self, usable: Mask, *, dropping: bool = True) -> Array:
+    def automatic(self, usable: Mask) -> Array:
         """The kind of each exit that is found by rule."""
         if self.goals is None:
             return np.zeros(len(self.given), np.int8)
-        return exit_kinds(self.outskirts, self.goals, usable, self.dropped.barred & dropping)
+        onward = find_onward(self.outskirts, self.goals, usable, self.dropped.barred, self.hazard)
+        return onward.kinds(self._horizon)
+
+    def leads_on(self, usable: Mask, *, dropping: bool = True) -> Mask:
+        """The exits that are found by rule, and the through roads that lead to them."""
+        if self.goals is None:
+            return np.zeros_like(self.given)
+        barred = self.dropped.barred & dropping
+        return find_onward(self.outskirts, self.goals, usable, barred, self.hazard).kinds(True) > 0
+
+    @cached_property
+    def _horizon(self) -> Mask:
+        """It is settled before any closure, like the goals."""
+        assert self.goals is not None
+        usable = self.opened & ~self.dropped.barred
+        onward = find_onward(self.outskirts, self.goals, usable, self.dropped.barred, self.hazard)
+        return find_horizon(self.outskirts, onward, self.hazard)
 
     def safety(self, roads: RatedRoads) -> Safety:
         """The places of safety on roads from which what is dropped has been taken."""
@@ -77,7 +111,8 @@ class ExitRule:
             return Safety(kind, room, doubtful, spur, {})
         kind[shelters.nodes] = SHELTER
         room += np.bincount(shelters.nodes, shelters.room, len(kind))
-        return Safety(kind, room, doubtful, spur, shelters.names, shelters.notes, shelters.cautions)
+        names = shelters.names_by_node()
+        return Safety(kind, room, doubtful, spur, names, shelters.notes, shelters.cautions)
 
     def cut_off_at(self, roads: RatedRoads, closes: Floats, exits: Array) -> Floats:
         """The minute at which each of some exits stops leading onward, as darts close."""
@@ -106,7 +141,7 @@ class ExitRule:
 def read_exits(roads: RatedRoads, zone: Zone, exits: Places, shelters: Places) -> ExitRule:
     """Read both arguments. With neither, with ``"auto"`` or with `Exits`, the rule finds exits."""
     layout = roads.layout
-    outskirts, opened = Outskirts(layout, zone, roads.model.exit_distance), _opened(roads)
+    outskirts, opened = Outskirts(layout, zone, roads.model), _opened(roads)
     nothing = Dropped(Selection(), np.zeros_like(opened))
     rule = ExitRule(outskirts, opened, None, np.zeros(layout.size, np.bool_), nothing)
     if (exits is None and shelters is None) or (isinstance(exits, str) and exits == "auto"):
@@ -114,7 +149,7 @@ def read_exits(roads: RatedRoads, zone: Zone, exits: Places, shelters: Places) -
     if isinstance(exits, Exits):
         added = added_exits(roads, outskirts, exits.add)
         rule = replace(rule, goals=find_goals(outskirts, opened), given=added)
-        found = (rule.automatic(opened) > 0) | added
+        found = rule.leads_on(opened) | added
         if shelters is None and not found.any():
             raise _no_way_out(zone, roads.model.exit_distance)
         rule = replace(rule, dropped=dropped_exits(roads, outskirts, exits.drop, found))

@@ -1,7 +1,6 @@
 """Places of safety that may have limited room."""
 
 import os
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +32,7 @@ from roadflow.roads import (
     snap,
     vehicles_in,
 )
+from roadflow.setting.safety.hazard_area import HazardArea
 from roadflow.setting.safety.zone import Zone, mapped_area
 
 _FURTHEST_SHELTER = 5_000.0  # metres from a road
@@ -42,21 +42,48 @@ _INSIDE = "inside the zone, where 'yes' in a column 'refuge' would keep it"
 class Shelters(NamedTuple):
     """Shelters on the roads, and what to say of them."""
 
-    nodes: Array
-    room: Floats  # vehicles, for each of `nodes`
-    names: Mapping[int, str] = {}
+    nodes: Array  # by shelter, like the next four
+    room: Floats  # vehicles
+    xy: Floats  # where it stands, in metres
+    names: Array  # or "", to go by its road
+    is_refuge: Mask  # built to withstand the hazard
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
+
+    @classmethod
+    def at_nodes(cls, layout: StreetLayout, nodes: Array, room: Floats) -> "Shelters":
+        """Those that were given by id."""
+        unnamed, no_refuge = np.full(len(nodes), ""), np.zeros(len(nodes), np.bool_)
+        return cls(nodes, room, layout.metres.xy[nodes], unnamed, no_refuge)
+
+    def beyond(self, hazard: HazardArea) -> "Shelters":
+        """Without those that a hazard reaches, unless they are refuges."""
+        is_lost = hazard.holds(self.xy) & ~self.is_refuge
+        if not is_lost.any():
+            return self
+        names = listing(filter(None, self.names[is_lost]), most=3)
+        note = (
+            f"Left out, as the hazard reaches them: {counted(int(is_lost.sum()), 'shelter')}"
+            f"{f' ({names})' if names else ''}. 'yes' in a column 'refuge' keeps one that would"
+            " withstand it."
+        )
+        kept = (figures[~is_lost] for figures in self[:5])
+        return Shelters._make([*kept, (*self.notes, note), self.cautions])
+
+    def names_by_node(self) -> dict[int, str]:
+        """Shelters that share a node share a name."""
+        named = self.names != ""
+        return dict(pd.Series(self.names[named]).groupby(self.nodes[named]).agg(" + ".join))
 
 
 def find_shelters(roads: RatedRoads, zone: Zone, shelters: Places, *, has_exits: bool) -> Shelters:
     """Read any form of the ``shelters`` argument. Those given by node are used as they are."""
     layout = roads.layout
     if is_by_node(layout, shelters):
-        return Shelters(*by_node(layout, shelters, "shelters", unlimited=True))
+        return Shelters.at_nodes(layout, *by_node(layout, shelters, "shelters", unlimited=True))
     if _are_ids(layout, shelters):
         nodes = find_nodes(roads, shelters, "shelters")
-        return Shelters(nodes, np.full(len(nodes), np.inf))
+        return Shelters.at_nodes(layout, nodes, np.full(len(nodes), np.inf))
     with listening() as heard:
         found = _from_list(roads, zone, shelters, has_exits)
     return found._replace(cautions=tuple(map(as_sentence, heard)))
@@ -99,9 +126,9 @@ def _from_list(roads: RatedRoads, zone: Zone, source: Places, has_exits: bool) -
             f" {metres[is_used].max():,.0f} m): the way there from the road is not modelled"
         )
     room, sized = _room_for_vehicles(shelters, is_used, roads.model)
-    by_place = pd.Series(names[is_used]).groupby(nodes[is_used]).agg(" + ".join).to_dict()
     note = f"Shelters: {is_used.sum():,} from {describe(source)}; {sized}."
-    return Shelters(nodes[is_used], room, by_place, (note,))
+    xy, is_refuge = shapely.get_coordinates(points[is_used]), sites["is_refuge"].to_numpy()
+    return Shelters(nodes[is_used], room, xy, names[is_used], is_refuge[is_used], (note,))
 
 
 def _are_reached(layout: StreetLayout, zone: Zone, nodes: Array, metres: Floats) -> Mask:

@@ -78,6 +78,14 @@ class Group(NamedTuple):
     departures: object
 
 
+class Located(NamedTuple):
+    """Homes that have a position of their own, which may be well off their street."""
+
+    xy: Floats  # in metres
+    site: Array  # on which each was put
+    amount: Floats  # its part of that site's `Placed.vehicles`
+
+
 class Placed(NamedTuple):
     """Vehicles by site, or once settled by node, and how they got there."""
 
@@ -92,6 +100,12 @@ class Placed(NamedTuple):
     unit: str | None = None  # while they are still counts of something else
     added: float = 0.0  # the vehicles of the homes that a scenario adds
     groups: tuple[Group, ...] = ()  # if anybody has a curve of their own
+    dwellings: tuple[Located, ...] = ()  # the rest of a site's vehicles are on the street itself
+
+    def times(self, factor: float) -> "Placed":
+        """The same homes, with `factor` times as many in each."""
+        dwellings = tuple(it._replace(amount=it.amount * factor) for it in self.dwellings)
+        return self._replace(vehicles=self.vehicles * factor, dwellings=dwellings)
 
 
 def place_demand(homes: Homes, vehicles: Any) -> Placed:
@@ -117,8 +131,7 @@ def place_demand(homes: Homes, vehicles: Any) -> Placed:
         basis += " Distance to a street: {:,.0f} m typically, {:,.0f} m at most.".format(
             *placed.snap_metres
         )
-    return placed._replace(
-        vehicles=placed.vehicles * each,
+    return placed.times(each)._replace(
         basis=basis,
         left_out=placed.left_out * each,
         per_household=model.vehicles_per_household * demand.share,
@@ -163,7 +176,7 @@ def _counts(homes: Homes, demand: Demand) -> Placed:
         if isinstance(source, bool) or not 0 < float(source) <= LARGEST_CAPACITY:
             raise InputError(f"vehicles must be a positive number, not {source!r}")
         spread = _spread(homes, insist=False)
-        return spread._replace(vehicles=spread.vehicles * (float(source) / spread.vehicles.sum()))
+        return spread.times(float(source) / spread.vehicles.sum())
     return _from_table(homes, demand)
 
 
@@ -183,7 +196,7 @@ def _best_known(homes: Homes, demand: Demand, census: Census | None) -> Placed:
         cautions = (*found.cautions, *placed.cautions)
         placed = Placed(
             placed.vehicles, found.basis, cautions, found.estimated, source=found.source, unit=unit
-        )
+        )._replace(dwellings=placed.dwellings)
     if census is None or blocks is not None:
         return placed
     first, *others = placed.cautions
@@ -201,7 +214,8 @@ def _spread(homes: Homes, *, insist: bool) -> Placed:
         nodes, distance = homes.at_points(shapely.points(buildings))
         counts = np.bincount(nodes, minlength=len(metres)).astype(float)
         basis = f"spread over {counted(len(buildings), 'OSM building')}"
-        return Placed(counts, basis, snap_metres=_typical(distance))
+        located = Located(buildings, nodes, np.ones(len(nodes)))
+        return Placed(counts, basis, snap_metres=_typical(distance), dwellings=(located,))
     basis = f"spread along {metres.sum() / 1000:,.1f} km of local streets"
     basis += " (too few buildings are mapped)" if len(buildings) else ""
     return Placed(metres / homes.roads.model.street_metres_per_household, basis)
@@ -241,7 +255,8 @@ def _from_shapes(homes: Homes, shapes: Array, amounts: Floats, label: str) -> Pl
     if is_area.any():
         vehicles, as_point[is_area] = homes.in_polygons(shapes[is_area], amounts[is_area])
     as_point &= amounts > 0
-    nodes, metres = homes.at_points(shapely.point_on_surface(shapes[as_point]))
+    points = shapely.point_on_surface(shapes[as_point])
+    nodes, metres = homes.at_points(points)
     kept = (metres <= _BEYOND_THE_MAP) | (homes.zone.shape is not None)
     vehicles += np.bincount(nodes, amounts[as_point] * kept, len(vehicles))
     cautions = []
@@ -262,7 +277,9 @@ def _from_shapes(homes: Homes, shapes: Array, amounts: Floats, label: str) -> Pl
             " who is meant."
         )
     left_out = max(total - vehicles.sum(), 0)
-    return Placed(vehicles, "", tuple(cautions), False, left_out, _typical(metres[kept]))
+    placed = Placed(vehicles, "", tuple(cautions), False, left_out, _typical(metres[kept]))
+    located = Located(shapely.get_coordinates(points[kept]), nodes[kept], amounts[as_point][kept])
+    return placed._replace(dwellings=(located,) if kept.any() else ())
 
 
 def _typical(metres: Floats) -> tuple[float, float] | None:

@@ -42,6 +42,7 @@ def together(demands: Sequence[Placed]) -> Placed:
         source=demands[0].source,
         per_household=demands[0].per_household,
         groups=tuple(groups) if any(each.groups for each in demands) else (),
+        dwellings=tuple(located for each in demands for located in each.dwellings),
     )
 
 

@@ -128,7 +128,7 @@ def _demand(setting: Setting, scenario: Scenario) -> Placed:
         demand = together([demand, added])._replace(added=float(added.vehicles.sum()))
     if (factor := float(scenario.demand_factor)) != 1:
         basis = f"{demand.basis} All are multiplied by {factor:g}."
-        demand = demand._replace(vehicles=demand.vehicles * factor, basis=basis)
+        demand = demand.times(factor)._replace(basis=basis)
     return demand
 
 

@@ -1,7 +1,10 @@
 import geopandas as gpd
+import numpy as np
 import pytest
 
 import roadflow as rf
+from roadflow.roads import roads_of
+from roadflow.setting import prepare
 from tests.roads.towns import Town
 from tests.towns import CRS, both_ways, box, point, town
 
@@ -91,6 +94,24 @@ def test_homes_far_from_any_street_are_kept_with_a_warning(net):
 def test_people_and_households_become_vehicles(net, options, vehicles):
     homes = table([point(0, 0)], households=[100], population=[300])
     assert placed(net, rf.Demand(homes, **options)) == pytest.approx({1: vehicles})
+
+
+def test_homes_given_as_points_keep_their_own_positions(net):
+    houses = table([point(100, -150), box(380, -90, 420, -50), point(0, -900)], homes=[10, 4, 7])
+    groups = {"Houses": rf.Demand(houses, share=0.5), "Others": rf.Demand(800)}
+    setting = prepare(roads_of(net), ZONE, groups, None)
+    (located,) = setting.by_site.dwellings
+    assert located.amount.tolist() == [7.5, 3]
+    assert located.xy[1] - located.xy[0] == pytest.approx([300, 80], abs=5)
+    assert (setting.by_site.vehicles[located.site] >= located.amount).all()
+
+
+def test_buildings_hold_the_whole_of_a_total():
+    net = rf.load(rf.sample("interchange"))
+    placed = prepare(roads_of(net), None, 500, [net.nodes.index[0]]).by_site.times(2)
+    (located,) = placed.dwellings
+    by_site = np.bincount(located.site, located.amount, len(placed.vehicles))
+    assert by_site == pytest.approx(placed.vehicles)
 
 
 def test_an_estimate_says_so(net):

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from roadflow.roads import CapacityModel, RoadNetwork, load
     from roadflow.setting import Demand, Exits
     from roadflow.studies import Comparison, Scenario, Study, compare, study
-    from roadflow.timeline import Departures
+    from roadflow.timeline import Departures, Hazard
     from roadflow.timeline.drivers import Drivers
 
 __all__ = [
@@ -42,6 +42,7 @@ __all__ = [
     "Evacuation",
     "Exits",
     "Flow",
+    "Hazard",
     "InputError",
     "RoadNetwork",
     "RoadflowError",
@@ -70,7 +71,7 @@ _HOMES = {
     "roads": ("CapacityModel", "RoadNetwork", "load"),
     "setting": ("Demand", "Exits"),
     "studies": ("Comparison", "Scenario", "Study", "compare", "study"),
-    "timeline": ("Departures",),
+    "timeline": ("Departures", "Hazard"),
     "timeline.drivers": ("Drivers",),
 }
 

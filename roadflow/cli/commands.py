@@ -98,7 +98,7 @@ def evacuate(
             exits=arguments.exits(exits, add_exit, drop_exit),
             shelters=arguments.places(shelters, "--shelters"),
         )
-        timelines = every_routing(plan, curve, lost, step, drivers) if timeline else []
+        timelines = every_routing(plan, curve, lost, None, step, drivers) if timeline else []
         report = plan.report(
             timelines=timelines,
             remedies=remedies_for(plan, timelines, in_full=remedies),

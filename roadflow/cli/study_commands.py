@@ -88,7 +88,7 @@ def study(
             shelters=arguments.places(shelters, "--shelters"),
             departures=rf.Departures(departures, starts=starts, ordered_at=ordered_at),
             routing=rf.Drivers(informed, seed, shadow, through),
-            closures=arguments.closures(hazard),
+            hazard=arguments.closures(hazard),
             step=60 if step is None else step,
         )
         own = read_scenarios(scenarios) if scenarios else []

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from roadflow.kernels import Mask
-from roadflow.steady import SteadyTables, solve_steady
+from roadflow.steady import SteadyTables
 from roadflow.timeline.drivers import DriversRun, drive
 
 
@@ -39,10 +38,7 @@ def times_alone(run: DriversRun, members: Mapping[str, Mask]) -> tuple[PartTimes
     for part, nodes in members.items():
         vehicles, own = setting.demand.vehicles * nodes, run
         if vehicles.any() and (vehicles != setting.demand.vehicles).any():
-            steady = solve_steady(
-                replace(setting, demand=setting.demand._replace(vehicles=vehicles))
-            )
-            own = drive(run.problem.for_plan(steady), run.trips.drivers, run.step)
+            own = drive(run.problem.for_demand(vehicles), run.trips.drivers, run.step)
         found += times_together(own, {part: nodes})
     return tuple(found)
 

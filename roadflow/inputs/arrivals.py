@@ -1,8 +1,10 @@
 """A raster of the minute at which a fire or a flood arrives, as models of those write it."""
 
 import os
+import re
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +13,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 from pyproj import CRS, Transformer
+from scipy.ndimage import minimum_filter1d
 
 from roadflow.common import Limit
 from roadflow.errors import InputError
@@ -30,6 +33,7 @@ _MINUTES_IN = {
     **dict.fromkeys(("min", "minute", "minutes"), 1.0),
     **dict.fromkeys(("h", "hr", "hour", "hours"), 60.0),
 }
+_BAND_TIME = re.compile(r"(?:t ?= ?)?(\d+(?:\.\d+)?) ?([a-z]*)")
 _LATEST = 1e7  # minutes; a larger figure is a time stamp, or stands for no data
 _MOST_AT_ONCE = 0.1  # of the cells; more than this is no line of ignition
 _MOST_PERIMETERS = 12
@@ -50,7 +54,11 @@ class Arrivals:
     def first_on(self, shapes: NDArray[np.object_]) -> Floats:
         """The earliest minute in any cell that each point or line touches."""
         height, width = self.minutes.shape
+        if not len(shapes):
+            return np.empty(0)
         in_cells = shapely.transform(shapes, self._to_cells)
+        is_dot = shapely.length(in_cells) == 0
+        in_cells[is_dot] = shapely.points(shapely.bounds(in_cells[is_dot])[:, :2])
         (near,) = np.nonzero(shapely.intersects(shapely.box(0, 0, width, height), in_cells))
         xy, shape = shapely.get_coordinates(
             shapely.segmentize(in_cells[near], 0.25), return_index=True
@@ -64,19 +72,50 @@ class Arrivals:
         np.minimum.at(first, near[shape], np.minimum.reduce(touched))
         return first
 
+    def widened(self, metres: float, to_metres: Callable[[Floats], Floats]) -> "Arrivals":
+        """Each cell is lost with the first within `metres`. `to_metres` projects the roads' CRS."""
+        if not metres:
+            return self
+        row, column = np.array(self.minutes.shape) // 2
+        corners = _apply(self.to_ground, column + np.array([0, 1, 0]), row + np.array([0, 0, 1]))
+        to_roads = Transformer.from_crs(self.crs, self.roads_crs, always_xy=True)
+        xy = to_metres(np.column_stack(to_roads.transform(*corners.T)))
+        wide, tall = np.hypot(*(xy[1:] - xy[0]).T)
+        rows, columns = int(np.ceil(metres / tall)), int(np.ceil(metres / wide))
+        cells = (self.minutes.shape[0] + 2 * rows) * (self.minutes.shape[1] + 2 * columns)
+        Limit.BYTES.check(cells * 8 * 4, f"{self.label}, widened by {metres:,g} m")
+        framed = np.pad(self.minutes, ((rows, rows), (columns, columns)), constant_values=np.inf)
+        minutes = np.full_like(framed, np.inf)
+        for apart in range(rows + 1):
+            half_chord = np.sqrt(max(metres**2 - (max(apart - 1, 0) * tall) ** 2, 0))
+            in_row = minimum_filter1d(framed, 2 * int(np.ceil(half_chord / wide)) + 1, axis=1)
+            for shift in (apart, -apart):
+                np.minimum(minutes, np.roll(in_row, shift, axis=0), out=minutes)
+        a, b, _, d, e, _ = self.to_ground[:6]
+        x, y = _apply(self.to_ground, np.array([-columns]), np.array([-rows]))[0]
+        return replace(self, minutes=minutes, to_ground=type(self.to_ground)(a, b, x, d, e, y))
+
+    def ground(self) -> shapely.Geometry:
+        """All the cells that are ever lost."""
+        outlines = self._outlines(np.zeros(self.minutes.shape, np.int32))
+        return shapely.multipolygons(np.asarray(outlines.to_crs(self.roads_crs).geometry))
+
     def perimeters(self) -> gpd.GeoDataFrame:
         """For maps: the ground that is lost between one round ``minute`` and the next."""
-        from rasterio.features import shapes
-
         reached = np.isfinite(self.minutes)
         latest = self.minutes[reached].max()
         gap = next((g for g in _USUAL_GAPS if latest <= g * _MOST_PERIMETERS), None)
         gap = gap or np.ceil(latest / _MOST_PERIMETERS)
         band = np.ceil(np.where(reached, self.minutes, 0) / gap).astype(np.int32)
-        found = shapes(band, mask=reached, transform=self.to_ground)
-        rows = [(number * gap, shapely.geometry.shape(outline)) for outline, number in found]
-        pieces = gpd.GeoDataFrame(rows, columns=["minute", "geometry"], crs=self.crs)
-        return pieces.dissolve("minute", as_index=False).to_crs(self.roads_crs)
+        bands = self._outlines(band).dissolve("band", as_index=False).to_crs(self.roads_crs)
+        return bands.assign(minute=bands["band"] * gap)
+
+    def _outlines(self, band: NDArray[np.int32]) -> gpd.GeoDataFrame:
+        from rasterio.features import shapes
+
+        found = shapes(band, mask=np.isfinite(self.minutes), transform=self.to_ground)
+        rows = [(number, shapely.geometry.shape(outline)) for outline, number in found]
+        return gpd.GeoDataFrame(rows, columns=["band", "geometry"], crs=self.crs)
 
     def _to_cells(self, xy: Floats) -> Floats:
         x, y = Transformer.from_crs(self.roads_crs, self.crs, always_xy=True).transform(*xy.T)
@@ -89,8 +128,13 @@ def is_raster(source: object) -> bool:
     return Path(name.partition("|")[0].strip()).suffix.lower() in _DRIVERS
 
 
-def read_arrivals(source: str | os.PathLike[str], *, crs: CRS, near: Bounds) -> Arrivals:
-    """Read a raster of minutes. ``file|2`` picks a band."""
+def read_arrivals(
+    source: str | os.PathLike[str], *, crs: CRS, near: Bounds, unit: str | None, depth: float
+) -> Arrivals:
+    """Read a raster of times in a `unit`, or of depths with a band for each time.
+
+    ``file|2`` picks a band of times. Water counts where it is deeper than `depth`.
+    """
     file, band = file_and_layer(source)
     try:
         import rasterio
@@ -103,7 +147,10 @@ def read_arrivals(source: str | os.PathLike[str], *, crs: CRS, near: Bounds) -> 
         warnings.simplefilter("ignore", PendingDeprecationWarning)  # rasterio's, in using affine
         with rasterio.open(file.resolve(), driver=_DRIVERS[file.suffix.lower()]) as raster:
             own, window, cautions = _located(raster, CRS(crs), near, file.name)
-            minutes = _minutes(raster, _band(raster, band, file.name), window, file.name)
+            if band is None and (times := _band_minutes(raster, unit)):
+                minutes = _first_under_water(raster, times, depth, window, file.name)
+            else:
+                minutes = _minutes(raster, _band(raster, band, file.name), unit, window, file.name)
             to_ground = raster.window_transform(window)
     if (at_once := np.mean(minutes[np.isfinite(minutes)] == 0)) > _MOST_AT_ONCE:
         cautions += (
@@ -151,11 +198,44 @@ def _band(raster: "DatasetReader", chosen: str | None, label: str) -> int:
     return 1 + names.index(choose_layer(names, chosen, label, "band"))
 
 
-def _minutes(raster: "DatasetReader", band: int, window: _Window, label: str) -> Floats:
+def _band_minutes(raster: "DatasetReader", unit: str | None) -> list[float]:
+    """The time of each band, if there are several and each is described by one."""
+    found = [_BAND_TIME.fullmatch((text or "").strip().lower()) for text in raster.descriptions]
+    times = [(float(time[1]), unit or time[2]) for time in found if time]
+    if (
+        raster.count == 1
+        or len(times) < raster.count
+        or any(u not in _MINUTES_IN for _, u in times)
+    ):
+        return []
+    return [number * _MINUTES_IN[its_unit] for number, its_unit in times]
+
+
+def _first_under_water(
+    raster: "DatasetReader", times: list[float], depth: float, window: _Window, label: str
+) -> Floats:
+    first = np.array(np.inf)
+    for band, minute in enumerate(times, 1):
+        is_under = (_values(raster, band, window, label) > depth).filled(False)
+        first = np.minimum(first, np.where(is_under, minute, np.inf))
+    if not np.isfinite(first).any():
+        raise InputError(f"{label}: has no water over {depth:g} m deep near the roads")
+    return first
+
+
+def _values(
+    raster: "DatasetReader", band: int, window: _Window, label: str
+) -> "np.ma.MaskedArray[tuple[int, int], np.dtype[np.float64]]":
     (top, bottom), (left, right) = window
     Limit.BYTES.check((bottom - top) * (right - left) * 8, f"{label}, unpacked")
     stored = raster.read(band, window=window, masked=True).astype(float)
-    minutes = (stored * raster.scales[band - 1] + raster.offsets[band - 1]).filled(np.inf)
+    return np.ma.asarray(stored * raster.scales[band - 1] + raster.offsets[band - 1])
+
+
+def _minutes(
+    raster: "DatasetReader", band: int, unit: str | None, window: _Window, label: str
+) -> Floats:
+    minutes = _values(raster, band, window, label).filled(np.inf)
     minutes = np.where(np.isnan(minutes), np.inf, minutes)
     if len(bad := minutes[(minutes < 0) | ((minutes > _LATEST) & np.isfinite(minutes))]):
         raise InputError(
@@ -164,7 +244,7 @@ def _minutes(raster: "DatasetReader", band: int, window: _Window, label: str) ->
         )
     if not np.isfinite(minutes).any():
         raise InputError(f"{label}: has no arrival time near the roads; check that it covers them")
-    unit = (raster.units[band - 1] or "minutes").strip().lower()
+    unit = (unit or raster.units[band - 1] or "minutes").strip().lower()
     if unit not in _MINUTES_IN:
         raise InputError(
             f"{label}: its unit is {unit!r}; give a raster of arrival times in minutes"

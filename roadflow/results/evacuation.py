@@ -82,17 +82,15 @@ def every_routing(
     plan: "Evacuation",
     departures: Any,
     closures: Any = None,
+    hazard: Any = None,
     step: float | None = None,
     drivers: Drivers | None = None,
 ) -> list[Timeline]:
     """Simulated drivers, then with and without management, by default at a step that is quick."""
-    problem = pose(plan._steady, departures)
+    problem = pose(plan._steady, departures, closures, hazard)
     step = workable_step(problem) if step is None else step
     simulated: list[str | Drivers] = [drivers or "drivers"] * bool(drivers or can_simulate(problem))
-    return [
-        over_time(plan._steady, departures, routing, closures, step)
-        for routing in (*simulated, "optimal", "nearest")
-    ]
+    return [over_time(problem, routing, step) for routing in (*simulated, "optimal", "nearest")]
 
 
 def remedies_for(
@@ -188,6 +186,7 @@ class Evacuation(Result):
         departures: Any = "typical",
         routing: Literal["drivers", "optimal", "nearest"] | Drivers = "optimal",
         closures: Any = None,
+        hazard: Any = None,
         step: float = 60,
     ) -> Timeline:
         """Follow the evacuation through time, with getting ready and the drive included.
@@ -203,14 +202,18 @@ class Evacuation(Result):
             and gives the time to expect. ``"optimal"`` is perfect traffic management. With
             ``"nearest"`` everybody keeps to the fastest empty-road route, and queues take no room.
         closures
-            A mapping from roads, junctions or hazard polygons to the minute at which they are
-            lost, a table or file of perimeters with a time column, a raster of arrival minutes,
-            or a list of those. ``{"minute": 30, "reopens": 90, "share_open": 0.5}`` in place of a
-            minute is a closure that ends, or is partial.
+            A mapping from roads, junctions or areas to the minute at which they are lost, a table
+            or file with a time column, or a list of those. ``{"minute": 30, "reopens": 90,
+            "share_open": 0.5}`` in place of a minute is a closure that ends, or is partial. An
+            area that never reopens is a hazard.
+        hazard
+            A fire or a flood: areas with their times, a raster of arrival times, or a `Hazard`,
+            which has options. It catches whoever is inside when it comes, and nowhere that it ever
+            reaches is safe, but for a shelter marked ``refuge``.
         step
             In seconds.
         """
-        return over_time(self._steady, departures, routing, closures, step)
+        return over_time(pose(self._steady, departures, closures, hazard), routing, step)
 
     def critical_roads(self, top: int | None = 20) -> gpd.GeoDataFrame:
         """The roads and junctions whose loss hurts most: ``minutes_added`` and ``stranded``."""

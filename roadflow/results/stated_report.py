@@ -42,14 +42,17 @@ def stated_report(
         if not isinstance(table, pd.DataFrame) or _TELLING_COLUMN[name] not in table:
             raise InputError(f"{name} must be the table that plan.{name}() gives")
         decisions["expected_remedies" if "minutes_saved_90" in table else name] = table
-    return StatedReport(Contents(plan, _runs(plan, timelines), decisions))
+    runs = _runs(plan, timelines)
+    if runs and runs[0].problem.steady is not plan.steady:  # a hazard has moved the exits
+        plan = SteadyTables(runs[0].problem.steady)
+    return StatedReport(Contents(plan, runs, decisions))
 
 
 def _runs(plan: SteadyTables, timelines: Iterable[Timeline]) -> list[Run]:
     """A report sets its routings side by side, so nothing else may differ between them."""
     given = list(timelines) if isinstance(timelines, Iterable) else [timelines]
     runs = [run_of(each) for each in given if isinstance(each, Timeline)]
-    if len(runs) < len(given) or any(run.problem.steady is not plan.steady for run in runs):
+    if len(runs) < len(given) or any(run.problem.plan is not plan.steady for run in runs):
         raise InputError("timelines must come from this plan's over_time()")
     if len({run.routing for run in runs}) < len(runs):
         raise InputError("two timelines have the same routing; set those side by side with compare")

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cached_property
 from numbers import Real
-from typing import Any, Literal
+from typing import Literal
 
 import geopandas as gpd
 import pandas as pd
@@ -14,8 +14,7 @@ from roadflow.errors import InputError, warn
 from roadflow.render import Report
 from roadflow.reports import timeline_figures, timeline_report, timeline_warnings
 from roadflow.results.result import Result
-from roadflow.steady import SteadySolution
-from roadflow.timeline import Claim, Run, TimedProblem, pose
+from roadflow.timeline import Claim, Run, TimedProblem
 from roadflow.timeline.drivers import Drivers, DriversRun, drive
 from roadflow.timeline.managed import follow
 
@@ -23,11 +22,9 @@ _ROUTINGS = ("drivers", "optimal", "nearest")
 _LONGEST_STEP = 86_400
 
 
-def over_time(
-    steady: SteadySolution, departures: Any, routing: str | Drivers, closures: Any, step: float
-) -> "Timeline":
-    """Follow a plan's vehicles through time. `Evacuation.over_time` describes the arguments."""
-    run = run_by(pose(steady, departures, closures), routing, step)
+def over_time(problem: TimedProblem, routing: str | Drivers, step: float) -> "Timeline":
+    """Follow a problem's vehicles through time, and warn of who is left behind."""
+    run = run_by(problem, routing, step)
     for sentence in timeline_warnings(run):
         warn(sentence)
     return Timeline(run)
@@ -145,7 +142,7 @@ class Timeline(Result):
 
     @cached_property
     def trapped(self) -> gpd.GeoDataFrame:
-        """By node id of their origin: the ``vehicles`` cut off by closures or by full shelters."""
+        """By node id of their origin: the ``vehicles`` caught by a hazard, or cut off."""
         return self._outcome.nodes_with(self._outcome.trapped)
 
     @cached_property

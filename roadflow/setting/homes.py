@@ -164,6 +164,14 @@ class Homes:
         stops = Stops(street, along, partial(self._addresses, street, along))
         return Settled(stops, sites, nodes, size + len(street))
 
+    def positions(self, sites: Array) -> Floats:
+        """The coordinates of some sites, in metres."""
+        is_cell, xy = sites >= self.layout.size, np.empty((len(sites), 2))
+        street = np.searchsorted(self._first_cell, sites[is_cell], "right") - 1
+        xy[is_cell] = self.layout.interpolate(street, self._along(sites[is_cell], street))
+        xy[~is_cell] = self.layout.metres.xy[sites[~is_cell]]
+        return xy
+
     def _along(self, site: Array, street: Array) -> Floats:
         return np.asarray((site - self._first_cell[street] + 0.5) / self._cells[street])
 

@@ -46,7 +46,7 @@ def filled_in(entry: Entry, given: Scenario) -> Entry:
         own = as_departures(entry.departures)  # or a dated hazard would begin with the order
         taken["departures"] = replace(own, ordered_at=own.ordered_at or zero)
     routing = given.routing if isinstance(entry.routing, str) else entry.routing
-    return replace(entry, **taken, closures=_both(given.closures, entry.closures), routing=routing)
+    return replace(entry, **taken, hazard=_both(given.hazard, entry.hazard), routing=routing)
 
 
 def as_departures(departures: Any) -> Departures:

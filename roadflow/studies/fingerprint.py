@@ -19,7 +19,7 @@ from roadflow.studies.paths import names_a_file
 from roadflow.studies.scenario import Scenario
 from roadflow.version import __version__
 
-_CORRECTIONS = 1  # counts up when a correction changes results, so that older rows are not used
+_CORRECTIONS = 2  # counts up when a correction changes results, so that older rows are not used
 
 # Files that GDAL reads along with the one that is named.
 _SIDECARS = (

@@ -33,9 +33,9 @@ class Scenario:
         A `CapacityModel` or its file, or a mapping of the figures to change in the network's.
     override, reverse, close
         As for those methods of `RoadNetwork`, which are applied in this order.
-    departures, routing, closures, step
-        As for `Evacuation.over_time`. With neither `departures` nor drivers as the `routing`,
-        only the least time is found.
+    departures, routing, closures, hazard, step
+        As for `Evacuation.over_time`. With no `departures`, no `hazard` and no drivers as the
+        `routing`, only the least time is found.
 
     Examples
     --------
@@ -61,6 +61,7 @@ class Scenario:
     departures: Any = None
     routing: Literal["optimal", "nearest", "drivers"] | Drivers = "optimal"
     closures: Any = None
+    hazard: Any = None
     step: float = 60
 
     def __post_init__(self) -> None:
@@ -73,7 +74,6 @@ class Case(Scenario):
     """A scenario of a study, which asks for the times of `parts`, and any hazard's triggers."""
 
     parts: Parts
-    has_hazard: bool
     is_base: bool  # in which each part is also timed alone
 
 
@@ -105,5 +105,7 @@ def drivers_of(scenario: Scenario) -> Drivers:
 
 def departures_of(scenario: Scenario) -> Any:
     """None, if only the least time is asked for."""
-    is_implied = scenario.departures is None and has_drivers(scenario)
+    is_implied = scenario.departures is None and (
+        has_drivers(scenario) or is_given(scenario.hazard)
+    )
     return "typical" if is_implied else scenario.departures

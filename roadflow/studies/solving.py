@@ -44,22 +44,24 @@ def steady_of(roads: RatedRoads, scenario: Scenario) -> SteadySolution:
 
 
 def problem_of(steady: SteadySolution, scenario: Scenario) -> TimedProblem:
-    """The same evacuation with its departures and closures."""
-    closures = scenario.closures if is_given(scenario.closures) else None
-    return pose(steady, departures_of(scenario), closures)
+    """The same evacuation with its departures, closures and hazard."""
+    losses = (each if is_given(each) else None for each in (scenario.closures, scenario.hazard))
+    return pose(steady, departures_of(scenario), *losses)
 
 
 def _figures(roads: RatedRoads, scenario: Scenario, cautions: list[str]) -> Row:
-    steady = steady_of(roads, scenario)
+    plan = steady_of(roads, scenario)
+    problem = None if departures_of(scenario) is None else problem_of(plan, scenario)
+    steady = problem.steady if problem else plan
     areas = SteadyTables(steady).area_figures
     cautions += sentences.steady_cautions(steady)
     bottleneck = areas["bottleneck"].iloc[0] if len(areas) else None
-    row = Row(steady.vehicles, float(steady.stranded.sum()), steady.min_minutes, bottleneck)
+    row = Row(steady.vehicles, float(plan.stranded.sum()), steady.min_minutes, bottleneck)
     row = row._replace(basis=steady.setting.demand.basis, added=steady.setting.demand.added)
-    if departures_of(scenario) is None:
+    if problem is None:
         cautions += sentences.stranded(steady)
         return row
-    run = run_by(problem_of(steady, scenario), scenario.routing, scenario.step)
+    run = run_by(problem, scenario.routing, scenario.step)
     cautions += timeline_warnings(run)
     row = row._replace(**_times(TIMED, run))
     if not isinstance(run, DriversRun):
@@ -77,10 +79,11 @@ def _times(names: tuple[str, ...], run: Run) -> dict[str, Any]:
 
 def _by_part(row: Row, run: DriversRun, case: Case) -> Row:
     members = case.parts.members(run.problem.steady.setting)
+    has_hazard = is_given(case.hazard) or run.problem.closures.hazard is not None
     return row._replace(
         together=times_together(run, members),
         alone=times_alone(run, members) if case.is_base else (),
-        triggers=triggers(run.problem, run.trips.drivers, members) if case.has_hazard else (),
+        triggers=triggers(run.problem, run.trips.drivers, members) if has_hazard else (),
     )
 
 

@@ -38,7 +38,6 @@ from roadflow.studies.scenario import (
     Refused,
     Scenario,
     has_drivers,
-    is_given,
 )
 from roadflow.studies.solving import problem_of, steady_of
 from roadflow.timeline import Run
@@ -76,8 +75,8 @@ def study(
         `Scenario`s or a TOML file of them, of which the first is the base. By default: night,
         day, bad weather, and the loss of each main way out.
     hazard
-        A raster of arrival times in minutes, timed perimeters, or any other ``closures``. Every
-        scenario has the order go out at its minute 0, and `Study.triggers` says how late it can.
+        As for `Evacuation.over_time`; it may also close roads by name. Every scenario has the
+        order go out at its minute 0, and `Study.triggers` says how late it can.
     departures, routing
         As for `Evacuation.over_time`, but the routing is always by `Drivers`.
     executor, cache
@@ -92,7 +91,7 @@ def study(
     ['all', 'Summer', np.float64(900.0)]
     """
     question = {"zone": zone, "vehicles": vehicles, "exits": exits, "shelters": shelters}
-    timing = {"departures": departures, "routing": routing or Drivers(), "closures": hazard}
+    timing = {"departures": departures, "routing": routing or Drivers(), "hazard": hazard}
     return study_of(net, Scenario("Study", **question, **timing), parts, scenarios, executor, cache)
 
 
@@ -116,8 +115,7 @@ def study_of(
     if scenarios is None:
         entries += mishaps(base, run)
     division = find_parts(problem.steady.setting, parts)
-    asked = {"parts": division, "has_hazard": is_given(given.closures)}
-    rows = runner.rows(roads, [_case(it, is_base=it is base, **asked) for it in entries])
+    rows = runner.rows(roads, [_case(it, parts=division, is_base=it is base) for it in entries])
     found = [_times(entry, row, given) for entry, row in zip(entries, rows, strict=True)]
     tables = StudyTables(problem.steady.setting, division, found)
     for caution in dict.fromkeys([*found[0].warnings, *study_cautions(tables)]):

@@ -15,7 +15,7 @@ from roadflow.roads import CapacityModel, check_format, with_figures
 from roadflow.setting import Demand, Exits
 from roadflow.studies.paths import anchor, anchored
 from roadflow.studies.scenario import Entry, Refused, Scenario
-from roadflow.timeline import Departures
+from roadflow.timeline import Departures, Hazard
 from roadflow.timeline.drivers import Drivers
 
 FORMAT = 1
@@ -26,6 +26,7 @@ _WITH_OPTIONS: dict[str, Any] = {
     "added_homes": Demand,
     "exits": Exits,
     "departures": Departures,
+    "hazard": Hazard,
     "routing": Drivers,
 }
 
@@ -86,6 +87,8 @@ def _value(key: str, value: Any) -> Any:
         return {name: _value(key, group) for name, group in value.items()}
     if kind and _has_options(value, kind):
         options = _known(value, [field.name for field in fields(kind)], key)
+        if kind is Hazard and "source" not in options:
+            raise InputError('hazard needs a source, as in source = "arrival.tif"')
         return kind(**{name: _table(item) for name, item in options.items()})
     if key == "zone" and isinstance(value, list):
         return tuple(value)

@@ -1,4 +1,7 @@
-"""Roads and junctions that are lost during an evacuation, wholly or in part, or for a while."""
+"""Roads and junctions that are lost during an evacuation, wholly or in part, or for a while.
+
+An area that is lost for good is a hazard, and so is any area that is given as one.
+"""
 
 import math
 import os
@@ -13,8 +16,27 @@ import shapely
 from roadflow.common import counted, duration, listing
 from roadflow.errors import InputError
 from roadflow.inputs import is_raster, read_arrivals
-from roadflow.kernels import Floats
-from roadflow.roads import RatedRoads, Selection, StreetLayout, geometries_in, select, tables
+from roadflow.kernels import Array, Floats
+from roadflow.roads import (
+    RatedRoads,
+    Selection,
+    StreetLayout,
+    geometries_in,
+    is_spatial,
+    select,
+    tables,
+    where_items,
+)
+from roadflow.setting import Setting
+from roadflow.timeline.hazard import (
+    MINUTES_IN,
+    ArrivalGrid,
+    Exposure,
+    Hazard,
+    Perimeters,
+    Spread,
+    exposure_to,
+)
 from roadflow.timeline.spells import Spells
 from roadflow.timeline.timed_places import Timed, minutes_after, read_timed
 
@@ -29,6 +51,7 @@ class Closures(NamedTuple):
     words: tuple[str, ...] = ()  # a phrase for each closure
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
+    hazard: Exposure | None = None  # what it takes is among `darts` and `nodes` too
 
     @property
     def changes(self) -> Floats:
@@ -45,103 +68,197 @@ class Closures(NamedTuple):
         np.minimum.at(nodes, node[now], share[now])
         return darts[:-1], nodes[:-1]  # the last took the rows of the other kind
 
-    def seen_from(self, minute: float) -> "Closures":
-        """The same closures on the clock of an order that is given at `minute` of theirs."""
-        darts, nodes, start, end = (
-            np.maximum(times - minute, 0)
-            for times in (self.darts, self.nodes, self.spells.start, self.spells.end)
-        )
+    def later_by(self, minutes: float) -> "Closures":
+        """The same closures on the clock of an order that is given so long before their own."""
+        start, end = self.spells.start + minutes, self.spells.end + minutes
         return self._replace(
-            darts=darts, nodes=nodes, spells=self.spells._replace(start=start, end=end)
+            darts=self.darts + minutes,
+            nodes=self.nodes + minutes,
+            spells=self.spells._replace(start=start, end=end),
+            hazard=self.hazard and self.hazard.later_by(minutes),
         )
 
 
-def read_closures(roads: RatedRoads, source: Any, zero: pd.Timestamp | None) -> Closures:
-    """Read any form of the ``closures`` argument. `zero` is the date and time of minute 0."""
-    sources = list(_sources(source))
-    listed = (read_timed(roads, each, "closures") for each in sources if not is_raster(each))
-    parts = [_of_places(roads, [item for items in listed for item in items], zero)]
-    parts += [_of_raster(roads, each) for each in sources if is_raster(each)]
-    darts, nodes, spells, frames, *texts = zip(*parts, strict=True)
-    table = pd.concat([frame for frame in frames if len(frame)] or frames[:1])
+class _Loss(NamedTuple):
+    """One place, with its times in minutes."""
+
+    name: str
+    start: float
+    end: float
+    share_open: float
+    areas: Array  # in metres
+    others: Selection
+
+
+def read_closures(
+    setting: Setting, closures: Any, hazard: Any, zero: pd.Timestamp | None
+) -> Closures:
+    """Read any form of both arguments. `zero` is the date and time of minute 0."""
+    roads, layout = setting.roads, setting.roads.layout
+    sources = [*_sources(closures, None), *_sources(hazard, Hazard(None))]
+    items = [
+        (item, options)
+        for source, options in sources
+        if not is_raster(source)
+        for item in _timed(roads, source, options)
+    ]
+    zero, notes, cautions = _minute_zero([item for item, _ in items], zero)
+    losses = sorted((_loss(roads, *each, zero) for each in items), key=lambda loss: loss.start)
+    grids = [_grid(roads, *each) for each in sources if is_raster(each[0])]
+    spreads = [*_perimeters(losses), *grids]
+    exposure = exposure_to(spreads, setting) if spreads else None
+    found = [_touched(layout, loss) for loss in losses]
+    darts, nodes, spells = _on_roads(layout, losses, found, exposure)
+    notes += _check_reach(losses, found, grids, exposure)
     return Closures(
-        np.minimum.reduce(darts),
-        np.minimum.reduce(nodes),
-        Spells.joined(spells),
-        table.sort_values("minute", kind="stable").reset_index(drop=True),
-        *(sum(text, ()) for text in texts),
+        darts,
+        nodes,
+        spells,
+        _table(layout, losses, grids),
+        (*map(_phrase, losses), *(_grid_phrase(grid, exposure) for grid in grids if exposure)),
+        notes,
+        (*cautions, *(caution for grid in grids for caution in grid.arrivals.cautions)),
+        exposure,
     )
 
 
-def _sources(source: object) -> Iterator[object]:
-    """A list may mix pairs of place and time with whole files, tables and mappings."""
-    if not isinstance(source, list) or all(map(_is_pair, source)):
-        yield from () if source is None else (source,)
-        return
-    for item in source:
-        is_whole = isinstance(item, os.PathLike | Mapping | pd.DataFrame | pd.Series | str)
-        yield item if is_whole else [item]
+def _sources(source: object, options: Hazard | None) -> Iterator[tuple[Any, Hazard | None]]:
+    """A list may mix pairs of place and time with whole files, tables, mappings and hazards."""
+    if isinstance(source, Hazard):
+        yield from _sources(source.source, source)
+    elif isinstance(source, list) and not all(map(_is_pair, source)):
+        for item in source:
+            whole = os.PathLike | Mapping | pd.DataFrame | pd.Series | str | Hazard
+            yield from _sources(item, options) if isinstance(item, whole) else [([item], options)]
+    elif source is not None:
+        yield source, options
 
 
 def _is_pair(item: object) -> bool:
     return isinstance(item, tuple | list) and len(item) == 2
 
 
-def _of_raster(roads: RatedRoads, source: Any) -> Closures:
-    """A street is lost when the hazard first touches any of it."""
-    layout, arrivals = roads.layout, read_arrivals(source, **roads.frame)
-    label, twin = arrivals.label, layout.graph.twin
-    (streets,), darts = np.nonzero(np.arange(len(twin)) < twin), np.empty(len(twin))
-    darts[streets] = darts[twin[streets]] = arrivals.first_on(layout.dart_lines(streets))
-    nodes = arrivals.first_on(layout.node_points(np.arange(layout.size)))
-    reached = darts[np.isfinite(darts)]
-    if not len(reached):
-        raise InputError(f"{label}: the hazard reaches no road; check that it is the right file")
-    perimeters = arrivals.perimeters()
-    columns = {"name": [label] * len(perimeters), "minute": perimeters["minute"].to_numpy()}
-    table = tables.frame(layout, columns, list(perimeters.geometry))
-    span = f"from {duration(reached.min())} to {duration(reached.max())}"
-    words = f"the hazard in {label}, which reaches the roads {span}"
-    return Closures(darts, nodes, Spells.joined([]), table, (words,), (), arrivals.cautions)
+def _timed(roads: RatedRoads, source: Any, options: Hazard | None) -> list[Timed]:
+    if options is None:
+        return read_timed(roads, source, "closures")
+    return read_timed(roads, source, "hazard", options.unit)
 
 
-def _of_places(roads: RatedRoads, items: list[Timed], zero: pd.Timestamp | None) -> Closures:
-    layout = roads.layout
-    zero, notes, cautions = _minute_zero(items, zero)
-    darts, nodes = np.full(len(layout.tail), np.inf), np.full(layout.size, np.inf)
-    timed = sorted(((*_span(item, zero), item) for item in items), key=lambda each: each[0])
-    shapes, spells, missed = [], [], []
-    for start, end, item in timed:
-        found = _selected(roads, item)
-        lost = found.all_darts(layout)
-        if item.share_open or end < math.inf:
-            spells.append(_spell(layout, found, start, end, item.share_open))
-        else:
-            darts[lost] = np.minimum(darts[lost], start)
-            nodes[found.nodes] = np.minimum(nodes[found.nodes], start)
-        missed += [item.name] * (len(lost) + len(found.nodes) == 0)
-        shapes.append(item.where if _is_area(item) else _shape(roads, found))
-    if missed and len(missed) == len(items):
-        raise InputError(f"closures: no road of the network touches {listing(missed, 'or')}")
-    if missed:
-        notes += (f"No road is in {len(missed):,} of {counted(len(items), 'closure')}.",)
-    columns = {
-        "name": pd.Series([item.name for *_, item in timed], dtype=object),
-        "minute": np.array([start for start, *_ in timed], float),
-    }
-    if spells:
-        columns["reopens"] = np.array([end if end < math.inf else np.nan for _, end, _ in timed])
-        columns["share_open"] = np.array([item.share_open for *_, item in timed])
-    table, words = tables.frame(layout, columns, shapes), tuple(_phrase(*each) for each in timed)
-    return Closures(darts, nodes, Spells.joined(spells), table, words, notes, cautions)
+def _grid(roads: RatedRoads, source: Any, options: Hazard | None) -> ArrivalGrid:
+    options, projection = options or Hazard(source), roads.layout.projection
+    arrivals = read_arrivals(source, **roads.frame, unit=options.unit, depth=options.depth)
+    return ArrivalGrid(arrivals.widened(options.buffer, projection.points), projection)
 
 
-def _span(item: Timed, zero: pd.Timestamp | None) -> tuple[float, float]:
-    """The minutes at which a closure begins and ends."""
-    start, end = (minutes_after(zero, when, "closures") for when in (item.when, item.reopens))
+def _loss(
+    roads: RatedRoads, item: Timed, options: Hazard | None, zero: pd.Timestamp | None
+) -> _Loss:
+    scale = MINUTES_IN[options.unit] if options and options.unit else 1.0
+    start, end = (
+        minutes_after(zero, when, "closures") * (1 if isinstance(when, pd.Timestamp) else scale)
+        for when in (item.when, item.reopens)
+    )
     if end <= start:
         raise InputError(f"closures: {item.name} must reopen after it closes")
-    return max(start, 0), max(end, 0)
+    areas, others = _areas_and_roads(roads, item)
+    if options and options.buffer:
+        shapes = [*areas, *roads.layout.projection.to_metres(_shapes(roads.layout, others))]
+        areas, others = shapely.buffer(shapes, options.buffer), Selection()
+    if options and len(areas) and not item.share_open:
+        end = math.inf
+    return _Loss(item.name, max(start, 0), max(end, 0), item.share_open, areas, others)
+
+
+def _areas_and_roads(roads: RatedRoads, item: Timed) -> tuple[Array, Selection]:
+    """The areas of a place, in metres, and the roads and junctions that the rest of it means."""
+    layout, areas, others = roads.layout, [], []
+    for place in where_items(layout.whole, item.where):
+        are_roads = isinstance(place, pd.DataFrame) and "u" in (*place.columns, *place.index.names)
+        if is_spatial(layout.whole, place) and not are_roads:
+            (parts,) = geometries_in(roads, [place], "closures")
+            if (is_area := shapely.get_dimensions(parts) == 2).any():
+                areas += list(parts[is_area])
+                others += list(layout.projection.from_metres(parts[~is_area]))
+                continue
+        others.append(place)
+    found = select(roads, others if areas else item.where) if others else Selection()
+    return np.array(areas, object), found
+
+
+def _is_for_good(loss: _Loss) -> bool:
+    return not loss.share_open and loss.end == math.inf
+
+
+def _perimeters(losses: list[_Loss]) -> list[Spread]:
+    rows = [(area, loss.start) for loss in losses if _is_for_good(loss) for area in loss.areas]
+    if not rows:
+        return []
+    areas, minutes = zip(*rows, strict=True)
+    return [Perimeters(np.array(areas, object), np.array(minutes, float))]
+
+
+def _touched(layout: StreetLayout, loss: _Loss) -> Selection:
+    """Whole streets. A fire's first perimeters may touch none, which is no error here."""
+    if not len(loss.areas):
+        return loss.others
+    streets = layout.street_index.query(loss.areas, "intersects")[1]
+    area = shapely.union_all(shapely.make_valid(loss.areas))
+    shapely.prepare(area)
+    inside = np.flatnonzero(shapely.intersects_xy(area, *layout.metres.xy.T))
+    covered = Selection(nodes=inside, streets=layout.embedding.forward[streets])
+    return Selection.union([loss.others, covered])
+
+
+def _on_roads(
+    layout: StreetLayout, losses: list[_Loss], touched: list[Selection], hazard: Exposure | None
+) -> tuple[Floats, Floats, Spells]:
+    darts, nodes = np.full(len(layout.tail), np.inf), np.full(layout.size, np.inf)
+    if hazard:
+        darts[:], nodes[:] = hazard.darts, hazard.nodes
+    spells = []
+    for loss, found in zip(losses, touched, strict=True):
+        if _is_for_good(loss):
+            np.minimum.at(darts, loss.others.all_darts(layout), loss.start)
+            np.minimum.at(nodes, loss.others.nodes, loss.start)
+        else:
+            spells.append(_spell(layout, found, loss.start, loss.end, loss.share_open))
+    return darts, nodes, Spells.joined(spells)
+
+
+def _check_reach(
+    losses: list[_Loss], touched: list[Selection], grids: list[ArrivalGrid], hazard: Exposure | None
+) -> tuple[str, ...]:
+    """What touches nothing at all is likely the wrong file, and must not pass for harmless."""
+    does_harm = hazard and np.isfinite(np.r_[hazard.darts, hazard.homes.minute]).any()
+    missed = [
+        loss.name for loss, found in zip(losses, touched, strict=True) if not any(map(len, found))
+    ]
+    if grids and not does_harm:
+        label = grids[0].arrivals.label
+        raise InputError(f"{label}: the hazard reaches no road; check that it is the right file")
+    if missed and len(missed) == len(losses) and not does_harm:
+        raise InputError(f"closures: no road of the network touches {listing(missed, 'or')}")
+    note = f"No road is in {len(missed):,} of {counted(len(losses), 'closure')}."
+    return (note,) if missed else ()
+
+
+def _table(layout: StreetLayout, losses: list[_Loss], grids: list[ArrivalGrid]) -> gpd.GeoDataFrame:
+    columns = {
+        "name": pd.Series([loss.name for loss in losses], dtype=object),
+        "minute": np.array([loss.start for loss in losses], float),
+    }
+    if not all(map(_is_for_good, losses)):
+        columns["reopens"] = np.array(
+            [loss.end if loss.end < math.inf else np.nan for loss in losses]
+        )
+        columns["share_open"] = np.array([loss.share_open for loss in losses])
+    frames = [tables.frame(layout, columns, [_shape(layout, loss) for loss in losses])]
+    for grid in grids:
+        bands = grid.arrivals.perimeters()
+        rows = {"name": [grid.arrivals.label] * len(bands), "minute": bands["minute"].to_numpy()}
+        frames.append(tables.frame(layout, rows, list(bands.geometry)))
+    table = pd.concat([frame for frame in frames if len(frame)] or frames[:1])
+    return table.sort_values("minute", kind="stable").reset_index(drop=True)
 
 
 def _spell(layout: StreetLayout, found: Selection, *figures: float) -> Spells:
@@ -151,11 +268,18 @@ def _spell(layout: StreetLayout, found: Selection, *figures: float) -> Spells:
     return Spells.of(darts, found.nodes, *figures)
 
 
-def _phrase(start: float, end: float, item: Timed) -> str:
-    what = f"{item.name} down to {item.share_open:.0%}" if item.share_open else item.name
-    if end == math.inf:
-        return f"{what} at {duration(start)}"
-    return f"{what} from {duration(start)} to {duration(end)}"
+def _phrase(loss: _Loss) -> str:
+    what = f"{loss.name} down to {loss.share_open:.0%}" if loss.share_open else loss.name
+    if loss.end == math.inf:
+        return f"{what} at {duration(loss.start)}"
+    return f"{what} from {duration(loss.start)} to {duration(loss.end)}"
+
+
+def _grid_phrase(grid: ArrivalGrid, hazard: Exposure) -> str:
+    minutes = np.r_[hazard.darts, hazard.homes.minute]
+    first, last = minutes.min(), minutes[np.isfinite(minutes)].max()
+    span = f"from {duration(first)} to {duration(last)}"
+    return f"the hazard in {grid.arrivals.label}, which reaches roads and homes {span}"
 
 
 def _minute_zero(
@@ -177,22 +301,13 @@ def _minute_zero(
     return zero, (f"Minute 0 is {zero}.",), (caution,) * is_far
 
 
-def _is_area(item: Timed) -> bool:
-    return isinstance(item.where, shapely.Polygon | shapely.MultiPolygon)
+def _shape(layout: StreetLayout, loss: _Loss) -> shapely.Geometry:
+    """In the roads' CRS."""
+    shapes = np.r_[layout.projection.from_metres(loss.areas), _shapes(layout, loss.others)]
+    return shapes[0] if len(shapes) == 1 else shapely.union_all(shapely.make_valid(shapes))
 
 
-def _selected(roads: RatedRoads, item: Timed) -> Selection:
-    """A fire's first perimeters may touch no road, which is no error here."""
-    if not _is_area(item):
-        return select(roads, item.where)
-    layout, (parts,) = roads.layout, geometries_in(roads, [item.where], "closures")
-    streets = layout.street_index.query(parts, "intersects")[1]
-    inside = np.flatnonzero(shapely.intersects_xy(shapely.union_all(parts), *layout.metres.xy.T))
-    return Selection(nodes=inside, streets=layout.embedding.forward[streets])
-
-
-def _shape(roads: RatedRoads, found: Selection) -> shapely.Geometry:
-    layout = roads.layout
+def _shapes(layout: StreetLayout, found: Selection) -> Array:
     darts = found.all_darts(layout)
     lines = layout.dart_lines(np.unique(np.minimum(darts, layout.graph.twin[darts])))
-    return shapely.union_all(np.r_[lines, layout.node_points(found.nodes)])
+    return np.asarray(np.r_[lines, layout.node_points(found.nodes)])

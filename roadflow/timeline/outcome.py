@@ -96,28 +96,33 @@ class Outcome(ABC):
         return self.problem.steady.setting
 
     @cached_property
+    def lost(self) -> Floats:
+        """Those left behind, and those whose every place of safety a hazard reaches."""
+        return np.asarray(self.left_behind + self.problem.left_no_safety)
+
+    @cached_property
     def no_room(self) -> Floats:
         """As many of those as the plan has no room for, though they may be at other origins."""
-        problem, planned = self.problem, self.problem.steady.no_room
+        problem, planned = self.problem, self.problem.plan.no_room
         if not planned.any():
             return planned
         graph, forward = problem.linked
         has_exit = reaching(graph, by_dart(graph, forward, forward >= 0), np.isinf(problem.room))
-        left = self.left_behind * (self.by_node(problem.vehicles * ~has_exit) > 0)
+        left = self.lost * (self.by_node(problem.vehicles * ~has_exit) + problem.left_no_safety > 0)
         if left.sum() <= planned.sum() + _SLIVER * problem.vehicles.sum():
-            return left
+            return np.asarray(left)
         sure = np.minimum(left, planned)
         return np.asarray(sure + (left - sure) * (planned - sure).sum() / (left - sure).sum())
 
     @cached_property
     def trapped(self) -> Floats:
-        """The rest of those left behind."""
-        return np.maximum(self.left_behind - self.no_room, 0)
+        """The rest of the lost."""
+        return np.maximum(self.lost - self.no_room, 0)
 
     @cached_property
     def stranded(self) -> Floats:
         """Those who could not get out even with no closure and perfect management."""
-        return np.asarray(self.problem.steady.no_way_out + self.no_room)
+        return np.asarray(self.problem.plan.no_way_out + self.no_room)
 
     @cached_property
     def arrivals(self) -> pd.DataFrame:
@@ -168,7 +173,7 @@ class Outcome(ABC):
 
     def stranded_table(self) -> gpd.GeoDataFrame:
         """The nodes with stranded vehicles, and why."""
-        no_way_out = np.asarray(self.problem.steady.no_way_out > 0, np.int8)
+        no_way_out = np.asarray(self.problem.plan.no_way_out > 0, np.int8)
         reason = tables.words(("no room", "no way out"), no_way_out)
         return self.nodes_with(self.stranded, reason=reason)
 

@@ -2,33 +2,52 @@
 
 A junction with a limit is two vertices with an arc between. Vehicles start at the first, and leave
 for a road or for safety from the second. They may queue at any vertex.
+
+With a hazard it matters where they wait. Homes are then vertices of their own, which must be left
+before it comes, and any other vertex holds only the queue that fits on the roads into it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from roadflow.kernels import UNLIMITED, Amounts, Array, Floats, Graph, Indices, Mask
 from roadflow.kernels.graphs import by_dart, distances_to, link, reaching
 from roadflow.roads import as_figures
-from roadflow.steady import SteadySolution
+from roadflow.steady import SteadySolution, solve_steady
 from roadflow.timeline.closures import Closures, read_closures
 from roadflow.timeline.cut_off import with_exits_cut_off
 from roadflow.timeline.departures import Readiness, readiness_of
+from roadflow.timeline.hazard import HomeLosses
 from roadflow.timeline.spells import ArcSpells, without_overlaps
+from roadflow.timeline.storage import driveway_capacity, jam_storage
 
-JUNCTION, ARRIVAL, AT_HOME = -1, -2, -3  # in place of a dart, for the arcs that are no road
+JUNCTION, ARRIVAL, AT_HOME, DRIVEWAY = (
+    -1,
+    -2,
+    -3,
+    -4,
+)  # in place of a dart, for the arcs that are no road
 _UNIT = 3600 * 60 * 2**8  # parts of a vehicle, so that a capacity for a usual step is whole
 _LONGEST_ARC = 1e8  # seconds; sums of longer ones could overflow
+
+
+class Storage(NamedTuple):
+    """The vehicles that can queue at each vertex, before and after it loses a road in."""
+
+    at_first: Floats
+    until: Floats  # seconds
+    in_the_end: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class TimedProblem:
     """What every routing and step starts from."""
 
-    steady: SteadySolution
+    plan: SteadySolution  # as it was asked, with no hazard
+    steady: SteadySolution  # with only the places of safety that any hazard leaves
     readiness: Readiness
     closures: Closures
     node: Array  # by vertex
@@ -56,6 +75,27 @@ class TimedProblem:
         arc = np.maximum(of_dart[spells.dart], of_node[spells.node])
         all_of_them = arc, 60 * spells.start, 60 * spells.end, spells.share
         return without_overlaps(ArcSpells(*(column[arc >= 0] for column in all_of_them)))
+
+    @cached_property
+    def storage(self) -> Storage:
+        """It is without limit at homes and sinks, and everywhere unless there is a hazard."""
+        size, (arcs,) = len(self.node), np.nonzero(self.dart >= 0)
+        until, unlimited = np.full(size, np.inf), np.full(size, np.inf)
+        if self.closures.hazard is None:
+            return Storage(unlimited, until, unlimited)
+        held = jam_storage(self.steady.setting.roads)[self.dart[arcs]]
+        head, lost = self.head[arcs], 60 * self.closures.darts[self.dart[arcs]]
+        np.minimum.at(until, head, lost)
+        unlimited[(self.vehicles == 0) & (self.room == 0)] = 0
+        lasting = np.bincount(head, held * np.isinf(lost), size)
+        return Storage(unlimited + np.bincount(head, held, size), until, unlimited + lasting)
+
+    @cached_property
+    def home_deadline(self) -> Floats:
+        """By vertex: the second by which its own vehicles must have set out, or infinity."""
+        deadline, leaves_home = np.full(len(self.node), np.inf), self.dart <= AT_HOME
+        deadline[self.tail[leaves_home]] = self.deadline[leaves_home]
+        return deadline
 
     @cached_property
     def unit(self) -> float:
@@ -97,6 +137,11 @@ class TimedProblem:
         return last / 60
 
     @property
+    def left_no_safety(self) -> Floats:
+        """By node: the vehicles from which roads lead only to places that a hazard reaches."""
+        return np.maximum(self.steady.no_way_out - self.plan.no_way_out, 0)
+
+    @property
     def unhindered(self) -> Floats:
         """When each origin's last vehicle would arrive with the roads to itself."""
         return np.asarray(self.readiness.end[self.node[self.origins]] + self.drive[self.origins])
@@ -111,14 +156,21 @@ class TimedProblem:
         mine, theirs = self._timing(), other._timing()
         return len(mine) == len(theirs) and all(map(np.array_equal, mine, theirs))
 
-    def for_plan(self, steady: SteadySolution) -> "TimedProblem":
-        """The same departures and closures, for some of the vehicles."""
-        return _split(steady, self.readiness, self.closures)
+    def for_demand(self, vehicles: Floats) -> "TimedProblem":
+        """The same departures and closures, for some of the vehicles at each node."""
+
+        def solved(steady: SteadySolution) -> SteadySolution:
+            demand = steady.setting.demand._replace(vehicles=vehicles)
+            return solve_steady(replace(steady.setting, demand=demand))
+
+        steady = solved(self.steady)
+        plan = steady if self.plan is self.steady else solved(self.plan)
+        return _split(plan, steady, self.readiness, self.closures)
 
     def ordered_at(self, minute: float) -> "TimedProblem":
         """The same problem with the order given at some minute of the closures' clock."""
         readiness = self.readiness._replace(start=self.readiness.start + max(minute, 0))
-        return _split(self.steady, readiness, self.closures.seen_from(min(minute, 0)))
+        return _split(self.plan, self.steady, readiness, self.closures.later_by(max(-minute, 0)))
 
     def fastest(self, length: Amounts, goal: Mask | None = None) -> tuple[Amounts, Indices]:
         """The distance to the nearest sink or `goal`, and the graph's dart that leads there."""
@@ -129,16 +181,24 @@ class TimedProblem:
     def _timing(self) -> list[Array]:
         curves = [points for group in self.readiness.groups for points in group.curve[1:]]
         closures = self.closures
-        return [*curves, self.readiness.start, closures.darts, closures.nodes, *closures.spells]
+        homes = closures.hazard.homes if closures.hazard else ()
+        losses = closures.darts, closures.nodes, *closures.spells, *homes
+        return [*curves, self.readiness.start, *losses]
 
 
-def pose(steady: SteadySolution, departures: Any, closures: Any = None) -> TimedProblem:
-    """Read the ``departures`` and ``closures`` arguments, and pose the problem."""
-    readiness = readiness_of(steady.setting, departures)
-    return _split(steady, readiness, read_closures(steady.setting.roads, closures, readiness.zero))
+def pose(
+    plan: SteadySolution, departures: Any, closures: Any = None, hazard: Any = None
+) -> TimedProblem:
+    """Read those arguments, and pose the problem."""
+    readiness = readiness_of(plan.setting, departures)
+    losses = read_closures(plan.setting, closures, hazard, readiness.zero)
+    steady = solve_steady(plan.setting.beyond(losses.hazard.ground)) if losses.hazard else plan
+    return _split(plan, steady, readiness, losses)
 
 
-def _split(steady: SteadySolution, readiness: Readiness, closures: Closures) -> TimedProblem:
+def _split(
+    plan: SteadySolution, steady: SteadySolution, readiness: Readiness, closures: Closures
+) -> TimedProblem:
     """Split the junctions of the roads that some vehicle can use on its way to safety."""
     setting, volumes = steady.setting, steady.volumes
     closures = with_exits_cut_off(setting, volumes.intake > 0, closures)
@@ -165,7 +225,8 @@ def _split(steady: SteadySolution, readiness: Readiness, closures: Closures) -> 
     places[sinks], places[stays] = room[safe], np.inf
     counts = len(split), len(safe), len(homes)
     free = np.full(len(safe) + len(homes), np.inf)
-    return TimedProblem(
+    problem = TimedProblem(
+        plan,
         steady,
         readiness,
         closures,
@@ -180,6 +241,32 @@ def _split(steady: SteadySolution, readiness: Readiness, closures: Closures) -> 
         deadline=np.r_[
             deadline[darts], 60 * closures.nodes[np.r_[split, safe]], np.full(len(homes), np.inf)
         ],
+    )
+    return _with_homes(problem, closures.hazard.homes, way_in) if closures.hazard else problem
+
+
+def _with_homes(problem: TimedProblem, homes: HomeLosses, way_in: Array) -> TimedProblem:
+    """Move the vehicles to a vertex for each node's homes that are lost together."""
+    roads, stays = problem.steady.setting.roads, problem.dart == AT_HOME
+    first_lost = np.full(roads.layout.size, np.inf)
+    np.minimum.at(first_lost, homes.node, homes.minute)
+    deadline = np.where(stays, 60 * first_lost[problem.node[problem.tail]], problem.deadline)
+    staying = np.zeros_like(problem.vehicles)
+    staying[problem.tail[stays]] = problem.vehicles[problem.tail[stays]]
+    driving = np.bincount(problem.node, problem.vehicles - staying, roads.layout.size)
+    drives = driving[homes.node] > 0
+    node, minute, share = homes.node[drives], homes.minute[drives], homes.share[drives]
+    return replace(
+        problem,
+        node=np.r_[problem.node, node],
+        vehicles=np.r_[staying, driving[node] * share],
+        room=np.r_[problem.room, np.zeros(len(node))],
+        tail=np.r_[problem.tail, len(problem.node) + np.arange(len(node))],
+        head=np.r_[problem.head, way_in[node]],
+        dart=np.r_[problem.dart, np.full(len(node), DRIVEWAY)],
+        rate=np.r_[problem.rate, driveway_capacity(roads)[node]],
+        seconds=np.r_[problem.seconds, np.zeros(len(node))],
+        deadline=np.r_[deadline, 60 * minute],
     )
 
 

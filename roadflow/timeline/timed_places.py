@@ -32,6 +32,7 @@ LATEST = 1e7  # minutes; a larger figure is a time stamp or a mistake
 MINUTE_COLUMNS = ("minute", "minutes", "min", "mins", "time (min)", "time (minutes)")
 _MINUTES = (*MINUTE_COLUMNS, "start minute", "start minutes", "closure minute", "closes at minute")
 _MOMENTS = ("datetime", "timestamp", "time", "date", "start", "start time", "closes", "begin")
+_UNITLESS = ("time", "arrival", "arrival time", "elapsed")
 _NAMES = ("name", "street", "street name", "road", "road name", "where", "zone", "label")
 _OPTIONS = ("reopens", "share_open")
 _LOCATIONS = ("geometry", "geom", "wkt", "lat", "latitude", "y", "northing")
@@ -53,11 +54,14 @@ class Timed(NamedTuple):
     share_open: float = 0.0
 
 
-def read_timed(roads: RatedRoads, source: Any, what: str) -> list[Timed]:
-    """A mapping or pairs of place and time, or a table or file with a column of times."""
+def read_timed(roads: RatedRoads, source: Any, what: str, unit: str | None = None) -> list[Timed]:
+    """A mapping or pairs of place and time, or a table or file with a column of times.
+
+    Numbers are left as they are. If their `unit` is known, their column need not name it.
+    """
     is_file = isinstance(source, os.PathLike) or (isinstance(source, str) and is_file_name(source))
     if is_file or isinstance(source, pd.DataFrame):
-        return _from_table(roads.whole, source, describe(source) if is_file else what)
+        return _from_table(roads.whole, source, describe(source) if is_file else what, unit)
     pairs = source.items() if isinstance(source, Mapping | pd.Series) else source
     pairs = list(pairs) if isinstance(pairs, Iterable) and not isinstance(pairs, str) else [None]
     if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
@@ -131,7 +135,7 @@ def _time(value: Any, what: str) -> float | pd.Timestamp:
     raise InputError(f"{what}: the minute must be a number from 0 to {LATEST:,.0f}, not {shown}")
 
 
-def _from_table(roads: RatedRoads, source: Any, label: str) -> list[Timed]:
+def _from_table(roads: RatedRoads, source: Any, label: str, unit: str | None) -> list[Timed]:
     table = source
     if not isinstance(source, pd.DataFrame):
         is_text = is_table_file(source)
@@ -145,7 +149,7 @@ def _from_table(roads: RatedRoads, source: Any, label: str) -> list[Timed]:
     names = ["" if pd.isna(name) else str(name).strip() for name in names]
     rows = table.index if table.index.name == "row" else range(1, len(table) + 1)
     options = {key: _option_column(table, key, label) for key in _OPTIONS}
-    times = pd.DataFrame({"minute": _time_column(table, label)} | options, dtype=object)
+    times = pd.DataFrame({"minute": _time_column(table, label, unit)} | options, dtype=object)
     places = _places(roads, table, names, label)
     return [
         _timed(name or f"{label}, row {row}", where, when, f"{label}, row {row}")
@@ -166,14 +170,15 @@ def _option_column(table: pd.DataFrame, name: str, label: str) -> list[object]:
     return list(to_numbers(cells, what=f"{label}: {column}").tolist())
 
 
-def _time_column(table: pd.DataFrame, label: str) -> list[Any]:
+def _time_column(table: pd.DataFrame, label: str, unit: str | None) -> list[Any]:
     is_result = "minutes" in table and ("capacity_source" in table or "vehicles" in table)
     if is_result and "minute" not in table:
         raise InputError(f"{label}: these minutes are a result; add times with .assign(minute=...)")
-    if (column := find_column(table, _MINUTES)) is not None:
+    in_unit = () if unit is None else (unit, unit.removesuffix("s"), *_UNITLESS)
+    if (column := find_column(table, _MINUTES) or find_column(table, in_unit)) is not None:
         if table[column].dtype.kind == "m":
             return list(table[column])
-        if find_column(table, ("hour", "hours", "hr")) is not None:
+        if find_column(table, ("hour", "hours", "hr")) not in (None, column):
             raise InputError(f"{label}: has both hours and minutes; keep one column, of minutes")
         return list(to_numbers(table[column], what=f"{label}: {column}").tolist())
     date, time = find_column(table, ["date"]), find_column(table, ["time"])
@@ -199,7 +204,10 @@ def _time_column(table: pd.DataFrame, label: str) -> list[Any]:
     cells = table[column]
     if cells.dtype.kind in "iuf" or cells.astype(str).str.fullmatch(r"[\d.,]+").all():
         # Fire models write hours, seconds and clock times such as 1430 under these names.
-        raise InputError(f"{label}: {column!r} has no unit; if it is in minutes, name it 'minute'")
+        raise InputError(
+            f"{label}: {column!r} has no unit; if it is in minutes, name it 'minute', or give"
+            " Hazard(unit=...)"
+        )
     if cells.dtype.kind == "M" and (cells == cells.dt.normalize()).all():
         raise InputError(f"{label}: {column!r} has dates with no time of day; add the times")
     return list(cells)

@@ -46,12 +46,21 @@ def forest_for(dead: Indices, top: int) -> Forest:
     return Forest(dead, number, np.empty(size, _CELL), queues, *np.zeros((3, 3), np.int64))
 
 
-def sink_side(forest: Forest) -> Indices:
-    """The last layer of each vertex that is dead or in a sink's tree."""
+def sink_side(forest: Forest) -> tuple[Indices, Indices]:
+    """By vertex: the last layer that is dead or in a sink's tree, and the last of a run of such.
+
+    They differ only where a holdover is full.
+    """
     cells, label = forest.cells[1 : forest.counts[CELLS] + 1], forest.dead.copy()
-    leads_out = (cells["parent"] != FREE) & (cells["side"] == SINKS)
-    np.maximum.at(label, cells["vertex"][leads_out], cells["layer"][leads_out])
-    return label
+    leads_out = np.r_[False, (cells["parent"] != FREE) & (cells["side"] == SINKS)]
+    vertex = cells["vertex"][leads_out[1:]]
+    np.maximum.at(label, vertex, cells["layer"][leads_out[1:]])
+    (broken,) = np.nonzero(np.bincount(vertex, minlength=len(label)) < label - forest.dead)
+    unbroken = label.copy()
+    unbroken[broken] = forest.dead[broken]
+    while len(broken := broken[leads_out[forest.number[unbroken[broken] + 1, broken]]]):
+        unbroken[broken] += 1
+    return label, unbroken
 
 
 @inlined

@@ -4,8 +4,8 @@ A move goes by an arc, or by `WAIT` to the vertex's next layer. A move's complem
 """
 
 from roadflow.kernels.compiling import inlined
-from roadflow.kernels.over_time.expansion import NEVER, Expansion, capacity_in
-from roadflow.kernels.types import UNLIMITED, Indices, Table
+from roadflow.kernels.over_time.expansion import NEVER, Expansion, capacity_in, holdover_in
+from roadflow.kernels.types import Indices, Table
 
 WAIT = NEVER
 
@@ -36,8 +36,10 @@ def spare_for(
     net: Expansion, flow: Table, stock: Table, move: int, vertex: int, start: int, end: int
 ) -> int:
     """What may yet make a move between two layers. The `vertex` is where any waiting is done."""
+    if move == WAIT:
+        return int(holdover_in(net, vertex, start) - stock[start, vertex])
     if move >= 0:
-        return UNLIMITED if move == WAIT else capacity_in(net, move, start) - flow[start, move]
+        return int(capacity_in(net, move, start) - flow[start, move])
     return int(stock[end, vertex] if move == ~WAIT else flow[end, ~move])
 
 

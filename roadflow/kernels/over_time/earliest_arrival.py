@@ -4,7 +4,8 @@ A round grows a tree backwards from the sinks and sends all that it can carry. I
 not fill a layer, each searches further and then draws on all the ways that it found.
 
 Rounds are quick while the ways are wide, but each starts afresh. On thin ways they gain little at a
-time, so the rest is sent path by path.
+time, so the rest is sent path by path. Rounds take it that anybody can wait anywhere, so a network
+that limits its holdover is filled by paths alone.
 """
 
 from collections.abc import Mapping
@@ -13,7 +14,7 @@ import numpy as np
 
 from roadflow.kernels.over_time.cell_forest import forest_for, sink_side
 from roadflow.kernels.over_time.drawing import REQUEST, draw
-from roadflow.kernels.over_time.expansion import Expansion
+from roadflow.kernels.over_time.expansion import Expansion, limits_holdover
 from roadflow.kernels.over_time.joining import join
 from roadflow.kernels.over_time.tracks import Tracks, send_along
 from roadflow.kernels.over_time.trees import grow, search_for, send
@@ -46,16 +47,17 @@ class LayerFiller:
         self._limited = net.sinks[net.room[net.sinks] < UNLIMITED]
         self._dead = np.full(size, -1, np.int32)  # no supply will ever reach cells up to this layer
         self._used = np.full(arcs, -1, np.int32)  # there is no flow after this layer
+        self._has_rounds = not limits_holdover(net)
         self._make_space(size + arcs)
 
     def fill(self, flow: Table, stock: Table, top: int, enough: int) -> Indices | None:
         """Make the flow maximum up to layer `top`. Give the least cut, unless `enough` are safe."""
         self._follow_tracks(flow, stock, top)
-        cut = self._in_rounds(flow, stock, top, enough)
+        cut = dead = self._in_rounds(flow, stock, top, enough) if self._has_rounds else None
         while cut is None and stock[top, self._net.sinks].sum() < enough:
-            cut = self._by_paths(flow, stock, top)
-        if cut is not None and not self._holds_full_sink(cut, stock[top]):
-            self._dead[:] = cut
+            cut, dead = self._by_paths(flow, stock, top) or (None, None)
+        if dead is not None and not self._holds_full_sink(dead, stock[top]):
+            self._dead[:] = dead
         return cut
 
     def _in_rounds(self, flow: Table, stock: Table, top: int, enough: int) -> Indices | None:
@@ -82,8 +84,8 @@ class LayerFiller:
                 most_on_thin = _THIN_EFFORT * (self._search.label - self._dead).sum()
         return None
 
-    def _by_paths(self, flow: Table, stock: Table, top: int) -> Indices | None:
-        """Give the least cut, unless a sink has filled and so more cells must be searched."""
+    def _by_paths(self, flow: Table, stock: Table, top: int) -> tuple[Indices, Indices] | None:
+        """Give the `sink_side`, unless a sink has filled and so more cells must be searched."""
         forest, spent, is_done = forest_for(self._dead, top), 0, False
         while not is_done:
             before = spent

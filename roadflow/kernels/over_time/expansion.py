@@ -1,15 +1,15 @@
 """A network expanded over time, which is kept implicit.
 
 A cell is a vertex in a layer. ``flow[k, a]`` enters arc ``a`` in layer ``k`` and leaves it in layer
-``k + lag[a]``. ``stock[k, v]`` waits at ``v`` from layer ``k`` to the next, without limit. In the
-newest layer, the stock of a sink is all that has arrived, and that of any other vertex is supply
-not yet sent.
+``k + lag[a]``. ``stock[k, v]`` waits at ``v`` from layer ``k`` to the next, as far as its
+holdover capacity allows. In the newest layer, the stock of a sink is all that has arrived, and that
+of any other vertex is supply not yet sent. So neither sinks nor origins may limit their holdover.
 """
 
 from typing import NamedTuple
 
 from roadflow.kernels.compiling import inlined
-from roadflow.kernels.types import Amounts, Indices, Table
+from roadflow.kernels.types import UNLIMITED, Amounts, Indices, Table
 
 NEVER = 2**30
 """A layer later than any other."""
@@ -28,6 +28,7 @@ class Expansion(NamedTuple):
     sinks: Indices
     first_spell: Indices  # by arc, and one more: where its rows of `spells` begin
     spells: Table  # a first layer, a last layer, and the lesser capacity from one to the other
+    holdover: Table  # by vertex: its capacity, the last layer for that, and its capacity after
 
 
 @inlined
@@ -38,3 +39,14 @@ def capacity_in(net: Expansion, arc: int, layer: int) -> int:
         if net.spells[spell, 0] <= layer <= net.spells[spell, 1]:
             capacity = min(capacity, net.spells[spell, 2])
     return capacity
+
+
+@inlined
+def holdover_in(net: Expansion, vertex: int, layer: int) -> int:
+    """What may wait at a vertex from a layer to the next."""
+    return int(net.holdover[vertex, 0 if layer <= net.holdover[vertex, 1] else 2])
+
+
+def limits_holdover(net: Expansion) -> bool:
+    """Whether there is any vertex at which not everybody can wait."""
+    return bool((net.holdover[:, 2] < UNLIMITED).any())

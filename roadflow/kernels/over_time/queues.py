@@ -6,7 +6,7 @@
 import numpy as np
 
 from roadflow.kernels.compiling import compiled, inlined
-from roadflow.kernels.over_time.expansion import Expansion, capacity_in
+from roadflow.kernels.over_time.expansion import Expansion, capacity_in, holdover_in
 from roadflow.kernels.types import Amounts, Array, Floats, Indices, Table
 
 COHORT = np.dtype([("lost", np.float64), ("latest", np.int32)], align=True)
@@ -35,6 +35,23 @@ def advance(
         queue[vertex] -= amount
         lands = max(lands, layer + lag[arc])
     return lands
+
+
+@compiled
+def spill_back(net: Expansion, order: Indices, flow: Table, queue: Amounts, layer: int) -> None:
+    """Hold back what has just joined a queue that has no room for it, from each arc in turn."""
+    for vertex in order:
+        excess = queue[vertex] - holdover_in(net, vertex, layer)
+        landed = _landing(net, flow, vertex, layer) if excess > 0 else 0
+        for dart in range(net.first[vertex], net.first[vertex + 1]):
+            arc = ~net.arc[dart]
+            if landed > 0 and excess > 0 and arc >= 0 and net.lag[arc] <= layer:
+                came = flow[layer - net.lag[arc], arc]
+                back = min(came, excess, int(excess * (came / landed)) + 1)
+                flow[layer - net.lag[arc], arc] -= back
+                queue[vertex] -= back
+                queue[net.other[dart]] += back
+                landed, excess = landed - came, excess - back
 
 
 @compiled

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadflow.kernels.compiling import compiled, inlined
-from roadflow.kernels.over_time.expansion import Expansion
+from roadflow.kernels.over_time.expansion import Expansion, holdover_in
 from roadflow.kernels.types import Amounts, Indices, Table
 
 _MOST_VERTICES = 256  # in the search for one cycle
@@ -53,7 +53,7 @@ def cancel_round_trips(
         is_queued[arc], length = False, _find_cycle(net, work, arc)
         for layer in range(len(flow) if length else 0):
             while flow[layer, arc] > 0 and steps[0] > 0:
-                amount = _removable(net.lag, flow, stock, work, length, layer)
+                amount = _removable(net, flow, stock, work, length, layer)
                 if amount == 0:
                     break
                 _remove(net.lag, flow, stock, work, length, amount)
@@ -90,10 +90,10 @@ def _find_cycle(net: Expansion, work: _Cycles, arc: int) -> int:
 
 @inlined
 def _removable(
-    lag: Indices, flow: Table, stock: Table, work: _Cycles, length: int, layer: int
+    net: Expansion, flow: Table, stock: Table, work: _Cycles, length: int, layer: int
 ) -> int:
     """Follow the cycle from a layer, by the next flow that can be waited for or else the last."""
-    arcs, layers, top = work.arcs, work.layers, len(flow) - 1
+    arcs, layers, lag, top = work.arcs, work.layers, net.lag, len(flow) - 1
     layers[0], amount, at = layer, int(flow[layer, arcs[0]]), 0
     while amount > 0 and at < length:
         vertex, arrives, at = work.head[arcs[at]], layers[at] + lag[arcs[at]], at + 1
@@ -108,6 +108,8 @@ def _removable(
             layers[at], amount = leaves, min(amount, flow[leaves, arcs[at]])
         for when in range(arrives, leaves):
             amount = min(amount, stock[when, vertex])
+        for when in range(leaves, arrives):
+            amount = min(amount, holdover_in(net, vertex, when) - stock[when, vertex])
         work.steps[0] -= 1 + abs(leaves - arrives)
     return amount
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadflow.kernels.compiling import compiled, inlined
-from roadflow.kernels.over_time.expansion import Expansion, capacity_in
+from roadflow.kernels.over_time.expansion import Expansion, capacity_in, holdover_in
 from roadflow.kernels.types import Amounts, Floats, Indices, Table
 
 
@@ -41,6 +41,9 @@ def send_along(
         layer, offer[at] = top - ahead[tail[at]], 0
         if 0 <= layer <= net.last[arc]:
             spare = capacity_in(net, arc, layer) - flow[layer, arc]
+            for when in range(layer + net.lag[arc], top - ahead[head[at]]):
+                free = holdover_in(net, head[at], when) - stock[when, head[at]]
+                spare = max(min(spare, free - offered[head[at]]), 0)
             offer[at] = min(int(left[tail[at]] * share[at]) + 1, left[tail[at]], spare)
         left[tail[at]] -= offer[at]
         left[head[at]] += offer[at]

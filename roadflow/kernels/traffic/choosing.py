@@ -2,7 +2,7 @@
 
 from roadflow.kernels.compiling import inlined
 from roadflow.kernels.traffic.queues import join_queue
-from roadflow.kernels.traffic.records import NOBODY, Traffic
+from roadflow.kernels.traffic.records import NO_WAY, NOBODY, Traffic
 from roadflow.kernels.types import Array
 
 
@@ -20,6 +20,8 @@ def choose_turn(traffic: Traffic, at: int, now: float, patience: float) -> int:
     diverts = is_fed_up | (driver["waited"] + now - link["due"] >= driver["endurance"])
     route = traffic.routes[driver["state"], int(diverts)]
     turn, onto = route["turn"], route["link"]
+    if link["tail"] < 0 and now >= driver["home_lost"]:
+        turn = NO_WAY
     if turn >= 0 and diverts and not _has_room(links[onto]):
         is_worth_it = route["extra"] < min(
             now - link["due"], link["count"] * links[onto]["headway"]

@@ -79,7 +79,8 @@ VEHICLE = _record(
         ("slowest", np.float64),  # the longest headway that it has met
         ("longest", np.float64),  # its longest wait on one link
         ("waited", np.float64),  # on all of them
-        ("endurance", np.float64),  # the waiting after which it diverts: none, if it is informed
+        ("endurance", np.float32),  # the waiting after which it diverts: none, if it is informed
+        ("home_lost", np.float32),  # when a hazard takes its home, and it too if it is still there
         ("behind", np.int32),
         ("state", np.int32),
         ("cause", np.int32),  # of its longest wait

@@ -13,6 +13,7 @@ from roadflow.kernels.traffic import LINK, NOBODY, NODE, SHUT, TICKS, blank
 from roadflow.roads import as_figures
 from roadflow.setting import Setting
 from roadflow.timeline.closures import Closures
+from roadflow.timeline.storage import driveway_capacity, jam_storage
 
 DRIVEWAY = -1  # in place of a dart
 _LONGEST_DRIVE = 1e6  # seconds
@@ -48,13 +49,9 @@ class Course:
 
     @cached_property
     def headway(self) -> Floats:
-        """The seconds between vehicles at capacity.
-
-        Homes set out at up to twice what their roads carry, so queues form where they can be seen.
-        """
+        """The seconds between vehicles at capacity."""
         roads = self.setting.roads
-        leaving = np.bincount(roads.layout.tail, roads.rating.capacity, roads.layout.size)
-        at_homes = np.where(leaving > 0, 2 * leaving, np.inf)[self.head]
+        at_homes = driveway_capacity(roads)[self.head]
         return np.asarray(
             3600 / np.where(self.is_road, self.of_roads(roads.rating.capacity, 0), at_homes)
         )
@@ -66,12 +63,8 @@ class Course:
 
     @cached_property
     def storage(self) -> Array:
-        """The vehicles that each link holds: never fewer than it needs to run at capacity."""
-        roads = self.setting.roads
-        model, rating = roads.model, roads.rating
-        parked = roads.layout.length * np.maximum(rating.links.lanes, 1) / model.vehicle_metres
-        running = rating.capacity / 3600 * (rating.travel_time + model.reaction_seconds) + 1
-        most = np.minimum(np.maximum(np.floor(parked), np.ceil(running)), _ENDLESS)
+        """The vehicles that each link holds."""
+        most = np.minimum(jam_storage(self.setting.roads), _ENDLESS)
         return self.of_roads(most.astype(np.int64), 2 * _ENDLESS - 1)
 
     def of_roads(self, by_dart: Array, driveways: float) -> Array:

@@ -7,6 +7,7 @@ and is never ahead of its departure curve, and the home that is furthest out sen
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import depth_first_order
@@ -20,7 +21,7 @@ from roadflow.timeline.problem import TimedProblem
 _HAIR = 1e-7  # of a vehicle; sums of floats may be out by this much
 _WITH_HOMES = ("tertiary", "unclassified", "residential", "living_street", "road")
 # Multiples of these, less their whole parts, spread evenly over any run of vehicles.
-_FOR_READINESS, _FOR_KNOWLEDGE = (5**0.5 - 1) / 2, 2**0.5 - 1
+_FOR_READINESS, _FOR_KNOWLEDGE, _FOR_HOMES = (5**0.5 - 1) / 2, 2**0.5 - 1, 3**0.5 - 1
 
 
 class Fleet(NamedTuple):
@@ -29,6 +30,7 @@ class Fleet(NamedTuple):
     origin: Array
     ready: Floats  # minutes
     endurance: Floats  # the minutes of queueing after which it diverts: none, if it is informed
+    home_lost: Floats  # the minute at which a hazard reaches its home, or infinity
     counted: int  # those of the zone
     weight: float  # what each stands for: 1, or just under if the total is not whole
 
@@ -52,6 +54,7 @@ def muster(problem: TimedProblem, drivers: Drivers) -> Fleet:
         everybody,
         problem.readiness.minute_of(everybody, share),
         np.where(informed < informed_share(drivers, model), 0.0, model.endurance_minutes),
+        np.r_[_homes_lost(problem, origin, draw.random()), np.full(len(others), np.inf)],
         len(origin),
         weight,
     )
@@ -108,6 +111,19 @@ def _shares_ready(origin: Array, is_worst: Mask, last: Array, offset: float) -> 
         share[cohort[np.argsort(turn[cohort])]] = np.arange(1, len(cohort) + 1) / (len(cohort) or 1)
     share[finals] = 1
     return share
+
+
+def _homes_lost(problem: TimedProblem, origin: Array, offset: float) -> Floats:
+    """Deal each node's vehicles among its homes, in proportion to theirs."""
+    if problem.closures.hazard is None or not len(origin):
+        return np.full(len(origin), np.inf)
+    homes = problem.origins[np.argsort(problem.node[problem.origins], kind="stable")]
+    node, so_far = problem.node[homes], np.r_[0, np.cumsum(problem.vehicles[homes])]
+    first, stop = np.searchsorted(node, origin), np.searchsorted(node, origin, "right")
+    rank = pd.Series(origin).groupby(origin).cumcount().to_numpy()
+    place = (rank + (offset + _FOR_HOMES * first) % 1) / np.bincount(origin)[origin]
+    row = np.searchsorted(so_far, so_far[first] + place * (so_far[stop] - so_far[first]), "right")
+    return np.asarray(problem.home_deadline[homes[np.clip(row - 1, first, stop - 1)]] / 60)
 
 
 def _evenly(count: int, stride: float, offset: float) -> Floats:

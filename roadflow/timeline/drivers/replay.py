@@ -34,6 +34,7 @@ def replay(trips: Trips, claim: Claim) -> None:
     require(len(trips.log) == trips.moves, "the simulation does not repeat itself")
     problem, legs = trips.problem, _legs(trips)
     _check_departures(trips)
+    _check_homes(trips, legs)
     _check_driving(problem, legs)
     _check_rates(problem, legs)
     _check_storage(problem, legs)
@@ -66,6 +67,22 @@ def _check_departures(trips: Trips) -> None:
         whole / trips.weight, minutes
     )
     require(early.max() <= _BURST + 2 * len(ready) ** 0.5, "vehicles leave before they are ready")
+
+
+def _check_homes(trips: Trips, legs: _Legs) -> None:
+    """No more set out after some minute than have a home that still stands, rounding apart."""
+    if (hazard := trips.problem.closures.hazard) is None:
+        return
+    leaves = (legs.dart < 0) & (legs.vehicle < len(trips.origin))
+    lost = trips.fleet.home_lost[: len(trips.origin)]
+    in_time = legs.off[leaves] <= 60 * lost[legs.vehicle[leaves]] * (1 + 1e-6)
+    require(in_time.all(), "a vehicle leaves a home that the hazard has reached")
+    homes = pd.DataFrame(hazard.homes._asdict())
+    vehicles = pd.DataFrame({"node": trips.origin, "lost": lost}).merge(homes.reset_index())
+    by_then = (vehicles["lost"] <= vehicles["minute"] + 1e-6).groupby(vehicles["index"])
+    share = homes.groupby("node")["share"].cumsum()[by_then.size().index]
+    is_enough = by_then.sum() >= share * by_then.size() - _BURST
+    require(is_enough.all(), "too few vehicles are in the homes that the hazard reaches")
 
 
 def _check_driving(problem: TimedProblem, legs: _Legs) -> None:

@@ -206,7 +206,7 @@ def _safe_at_home(fleet: Fleet, room: Array) -> Mask:
     order = np.argsort(fleet.origin, kind="stable")
     nodes, stays = fleet.origin[order], np.empty(len(order), np.bool_)
     stays[order] = np.arange(len(order)) - np.searchsorted(nodes, nodes) < room[nodes]
-    return stays
+    return np.asarray(stays & (fleet.ready < fleet.home_lost))
 
 
 def _parked(fleet: Fleet, stays: Mask, links: Array) -> Array:
@@ -214,6 +214,7 @@ def _parked(fleet: Fleet, stays: Mask, links: Array) -> Array:
     vehicles = blank(len(stays), VEHICLE)
     vehicles["due"], vehicles["endurance"] = 60 * fleet.ready, 60 * fleet.endurance
     vehicles["is_safe"], vehicles["state"] = stays, NOBODY
+    vehicles["home_lost"] = 60 * fleet.home_lost
     order = np.lexsort((fleet.ready, fleet.origin))
     order = order[~stays[order]]
     (driveways,) = np.nonzero(links["tail"] == NOBODY)

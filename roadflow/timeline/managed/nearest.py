@@ -6,7 +6,7 @@ import numpy as np
 
 from roadflow.common import progress
 from roadflow.kernels import UNLIMITED, Amounts, Indices
-from roadflow.kernels.over_time import advance
+from roadflow.kernels.over_time import advance, limits_holdover, spill_back
 from roadflow.timeline.managed.grids import TICKS, Grid
 from roadflow.timeline.managed.schedule import Schedule
 from roadflow.timeline.managed.size import make_room
@@ -57,7 +57,7 @@ def drive_to_nearest(grid: Grid, minutes: float = math.inf) -> Schedule:
     """
     problem, net, routes = grid.problem, grid.net, _Routes(grid)
     flow, queue = np.zeros((0, len(net.lag)), np.int64), np.zeros(len(net.room), np.int64)
-    unready, busy_until = problem.supply.copy(), 0
+    unready, busy_until, spills = problem.supply.copy(), 0, limits_holdover(net)
     with progress("Queueing") as update:
         for layer, released in enumerate(grid.releases()):
             make_room(problem, grid.step, layer, flow)
@@ -65,6 +65,8 @@ def drive_to_nearest(grid: Grid, minutes: float = math.inf) -> Schedule:
             unready[problem.origins] -= released
             onward = routes.onward(layer, queue)
             busy_until = max(busy_until, advance(net, grid.order, onward, flow, queue, layer))
+            if spills:
+                spill_back(net, grid.order, flow, queue, layer)
             is_over = layer >= busy_until and not ((queue + unready > 0) & (onward >= 0)).any()
             if is_over or layer * grid.step > 60 * minutes:
                 break

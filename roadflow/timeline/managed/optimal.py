@@ -8,8 +8,16 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from roadflow.common import progress
-from roadflow.kernels import Amounts, Indices
-from roadflow.kernels.over_time import NEVER, LayerFiller, can_improve, cancel_round_trips
+from roadflow.kernels import Amounts, Indices, Mask
+from roadflow.kernels.over_time import (
+    NEVER,
+    Expansion,
+    LayerFiller,
+    can_improve,
+    can_improve_within_holdover,
+    cancel_round_trips,
+    limits_holdover,
+)
 from roadflow.timeline.managed.cuts import FOREVER, TimedCut
 from roadflow.timeline.managed.grids import Grid, SteadyRoutes
 from roadflow.timeline.managed.schedule import Schedule
@@ -54,9 +62,10 @@ def earliest_arrivals(
             if cut is None:
                 break
             if safe == before and problem.can_trap:
-                never = _final_cut(grid, flow, stock, top, unready)
-            if never is not None:
-                break
+                has_supply = (stock[top] + unready > 0) & (net.room == 0)
+                never = _final_cut(grid, flow, stock, top, has_supply)
+                if never is not None or _is_held_back(net, flow, stock, top, has_supply):
+                    break
             latest = cut + 1, top + 1
             update(safe / enough)
     unsent = (stock[top] + unready) * (net.room == 0)
@@ -81,11 +90,19 @@ def _wait_rather_than_circle(grid: Grid, flow: Amounts, stock: Amounts) -> None:
         cancel_round_trips(net, flow, stock, tail, head, total, least)
 
 
+def _is_held_back(
+    net: Expansion, flow: Amounts, stock: Amounts, top: int, has_supply: Mask
+) -> bool:
+    """Whether the rest are lost for want of room to queue, which no cut of one time shows."""
+    return limits_holdover(net) and not can_improve_within_holdover(
+        net, flow, stock, top, has_supply
+    )
+
+
 def _final_cut(
-    grid: Grid, flow: Amounts, stock: Amounts, top: int, unready: Amounts
+    grid: Grid, flow: Amounts, stock: Amounts, top: int, has_supply: Mask
 ) -> TimedCut | None:
     """The cut that keeps the rest from safety, or None if more layers could bring some."""
-    has_supply = (stock[top] + unready > 0) & (grid.net.room == 0)
     label: Indices = np.where(has_supply, top + 1, NEVER).astype(np.int32)
     if can_improve(grid.net, flow, stock, top, label):
         return None

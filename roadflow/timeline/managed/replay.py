@@ -16,9 +16,9 @@ _Count = tuple[Floats, Floats]  # seconds, and the vehicles so far, which grow e
 
 
 class Move(NamedTuple):
-    """Vehicles that enter a road, pass a junction, arrive, or are safe where they start."""
+    """Vehicles that enter a road, pass a junction, arrive, are safe at home, or start from it."""
 
-    kind: Literal["road", "junction", "arrival", "home"]
+    kind: Literal["road", "junction", "arrival", "home", "start"]
     where: Hashable  # an edge or a node
     begins: Floats  # the second at which each step does
     vehicles: Floats  # in each step
@@ -29,7 +29,8 @@ class Replay:
 
     `edges` has ``capacity``, ``travel_time`` and the minute at which each ``closes``. `nodes` has
     ``capacity``, ``closes``, ``vehicles``, ``room``, the minute of their ``start`` on the `curves`,
-    and the ``mix`` of those. Both have ``spells``: a start, an end and the share that is open.
+    the ``mix`` of those, and for ``homes`` that a hazard may reach, each one's minute and share.
+    Both have ``spells``: a start, an end and the share that is open.
     """
 
     def __init__(
@@ -107,6 +108,11 @@ class Replay:
         at_home = min(node.vehicles, node.room)
         self._check_order(self._ready(node.start, node.mix, at_home), stay, name)
         there = [*come, *self._ready(node.start, node.mix, node.vehicles - at_home)]
+        if node.homes:
+            starts = self.counts.get(("start", name), [])
+            self._check_order(there[len(come) :], starts, name)
+            self._check_homes(starts + stay, node.homes, node.vehicles, name)
+            there = come + starts
         if np.isfinite(node.capacity):
             self._check_rate(through, node.capacity, f"junction {name}")
             self._check_spells(through, node.capacity, node.spells, f"junction {name}")
@@ -117,6 +123,19 @@ class Replay:
         require(last <= 60 * node.closes + self.moment, f"junction {name} is used after it closes")
         sheltered = sum(vehicles[-1] for _, vehicles in arrive + stay)
         require(sheltered <= node.room + self.sliver, f"more end at {name} than it has room for")
+
+    def _check_homes(
+        self,
+        starts: list[_Count],
+        homes: list[tuple[float, float]],
+        vehicles: float,
+        name: Hashable,
+    ) -> None:
+        """No more set out after a minute than have a home that still stands."""
+        minutes, shares = np.array(homes).T
+        later = _sum(starts, np.array([np.inf])) - _sum(starts, 60 * minutes + self.moment)
+        standing = vehicles * (1 - np.cumsum(shares))
+        require((later <= standing + self.sliver).all(), f"vehicles leave lost homes at {name}")
 
     def _ready(self, start: float, mix: Iterable[float], vehicles: float) -> list[_Count]:
         return [

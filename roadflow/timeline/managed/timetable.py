@@ -7,17 +7,19 @@ import numpy as np
 
 from roadflow.kernels import Array
 from roadflow.roads import RatedRoads, own_ids, piece_index, piece_table, stop_table, tables
+from roadflow.timeline.hazard import Exposure
 from roadflow.timeline.managed.grids import TICKS
 from roadflow.timeline.managed.replay import Move, Replay
 from roadflow.timeline.managed.schedule import Schedule
 from roadflow.timeline.outcome import Claim
-from roadflow.timeline.problem import ARRIVAL, AT_HOME, JUNCTION
+from roadflow.timeline.problem import ARRIVAL, AT_HOME, DRIVEWAY, JUNCTION
 from roadflow.timeline.spells import Spells
 
-_KINDS: dict[int, Literal["junction", "arrival", "home"]] = {
+_KINDS: dict[int, Literal["junction", "arrival", "home", "start"]] = {
     JUNCTION: "junction",
     ARRIVAL: "arrival",
     AT_HOME: "home",
+    DRIVEWAY: "start",
 }
 
 
@@ -53,6 +55,7 @@ def replay_for(schedule: Schedule) -> Replay:
         vehicles=setting.demand.vehicles,
         room=setting.exits.room,
         start=readiness.start,
+        homes=_homes_of(len(closures.nodes), closures.hazard),
     ).assign(mix=list(zip(*(group.share for group in readiness.groups), strict=True)))
     return Replay(edges, nodes, [group.curve[1:] for group in readiness.groups], schedule.grid.step)
 
@@ -64,6 +67,15 @@ def _spells_of(size: int, place: Array, spells: Spells) -> Array:
     for at, *spell in zip(place.tolist(), spells.start, spells.end, spells.share, strict=True):
         found[at] += (tuple(spell),)
     return found[:-1]
+
+
+def _homes_of(size: int, hazard: Exposure | None) -> Array:
+    """For each node, a tuple of the minute at which some of its homes are lost, and their share."""
+    found = np.empty(size, object)
+    found.fill(())
+    for node, *home in zip(*hazard.homes, strict=True) if hazard else ():
+        found[node] += (tuple(home),)
+    return found
 
 
 def by_last_piece(claim: Claim, roads: RatedRoads) -> Claim:

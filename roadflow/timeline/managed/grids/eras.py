@@ -121,6 +121,7 @@ class Eras(Grid):
             last=last,
             first_spell=np.searchsorted(spells[:, 0], np.arange(count + 1)).astype(np.int32),
             spells=np.ascontiguousarray(spells[:, 1:]),
+            holdover=np.min([era.grid.net.holdover for era in self.eras], axis=0),
         )
 
     @cached_property

@@ -97,6 +97,7 @@ class Grid:
             np.flatnonzero(problem.space).astype(np.int32),
             np.searchsorted(problem.spells.arc, np.arange(len(arcs) + 1)).astype(np.int32),
             self._spells(exact),
+            self._holdover,
         )
 
     def at(self, layer: int) -> "Grid":
@@ -158,6 +159,14 @@ class Grid:
         return np.column_stack([first, last, np.maximum(np.floor(left), share > 0)]).astype(
             np.int64
         )
+
+    @property
+    def _holdover(self) -> Amounts:
+        """A queue on a road that is lost must be gone by the end of the layer before."""
+        at_first, until, in_the_end = self.problem.storage
+        last = np.clip(np.floor((self.in_ticks(until) + self.lead) / TICKS) - 2, -1, NEVER)
+        parts = np.minimum(np.array([at_first, in_the_end]) * self.problem.unit, UNLIMITED)
+        return np.column_stack([parts[0], last, parts[1]]).astype(np.int64)
 
     def _share(self, layer: int, curve: Curve) -> Floats:
         """Traffic is steady within a layer, and may never run ahead of the curve."""

@@ -8,7 +8,7 @@ from roadflow.kernels import Amounts, Floats, Mask, NetFlow
 from roadflow.kernels.graphs import by_dart, cancel_cycles, longest_paths
 from roadflow.kernels.over_time import Expansion, Tracks
 from roadflow.steady import SteadySolution, shortest_flow
-from roadflow.timeline.problem import ARRIVAL, JUNCTION, TimedProblem
+from roadflow.timeline.problem import ARRIVAL, DRIVEWAY, JUNCTION, TimedProblem
 
 _FEW = 0.01  # of the vehicles: too few to find other routes for
 _AMPLY = 1 + 1e-6  # so that rounding leaves no sliver of a bottleneck unused
@@ -58,7 +58,11 @@ def along_flow(problem: TimedProblem, steady: SteadySolution, flow: NetFlow) -> 
     along[arrives] = flow.absorbed[node[arrives]]
     leaving = np.bincount(problem.tail, along, len(problem.node))
     along = np.where(problem.dart == JUNCTION, leaving[problem.head], along)
-    sent, scale = flow.supplied[problem.node] * (problem.supply > 0), steady.traffic.scale
+    sent, scale = flow.supplied[problem.node] * np.sign(problem.vehicles), steady.traffic.scale
+    homes = problem.tail[is_driveway := problem.dart == DRIVEWAY]
+    at_node = np.bincount(problem.node[homes], problem.vehicles[homes])[problem.node[homes]]
+    sent[homes] *= problem.vehicles[homes] / at_node
+    along[is_driveway] = sent[homes]
     return SteadyRoutes(problem, along / scale, sent / scale)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from roadflow.kernels.compiling import inlined
 from roadflow.kernels.over_time.cells import across, spare_for, ways_from
 from roadflow.kernels.over_time.expansion import Expansion
-from roadflow.kernels.types import Amounts, Array, Indices, Table
+from roadflow.kernels.types import Amounts, Array, Indices, Mask, Table
 
 SINKS, SOURCES, ORPHANS = 0, 1, 2  # the sides and the queues
 ROOT, ORPHAN, FREE = -1, -2, -3  # in place of a parent
@@ -30,7 +30,7 @@ class Forest(NamedTuple):
     """The cells that were met so far, numbered from 1."""
 
     dead: Indices  # by vertex: the last layer that is left out
-    number: _Numbers  # by layer and vertex, or 0
+    number: _Numbers  # by layer and vertex: 0 if not met, and -1 if left out too
     cells: Cells
     queues: _Numbers  # circular: by side the cells that may have neighbours to take in; orphans
     starts: Amounts  # of the queues
@@ -38,29 +38,25 @@ class Forest(NamedTuple):
     counts: Amounts
 
 
-def forest_for(dead: Indices, top: int) -> Forest:
-    """Space for every live cell, which takes up memory only as it is used."""
-    size = int((top - dead).sum()) + 1
+def forest_for(dead: Indices, top: int, dead_cells: Mask | None) -> Forest:
+    """Space for every live cell, which takes up memory only as it is used.
+
+    If `dead_cells` are given, by layer and vertex, they are left out in place of those to `dead`.
+    """
     number = np.zeros((top + 1, len(dead)), np.int32)
+    if dead_cells is not None:
+        dead = np.full_like(dead, -1)
+        number[: len(dead_cells)] -= dead_cells
+    size = int((top - dead).sum()) + 1
     queues = np.empty((3, 1 << size.bit_length()), np.int32)
     return Forest(dead, number, np.empty(size, _CELL), queues, *np.zeros((3, 3), np.int64))
 
 
-def sink_side(forest: Forest) -> tuple[Indices, Indices]:
-    """By vertex: the last layer that is dead or in a sink's tree, and the last of a run of such.
-
-    They differ only where a holdover is full.
-    """
-    cells, label = forest.cells[1 : forest.counts[CELLS] + 1], forest.dead.copy()
-    leads_out = np.r_[False, (cells["parent"] != FREE) & (cells["side"] == SINKS)]
-    vertex = cells["vertex"][leads_out[1:]]
-    np.maximum.at(label, vertex, cells["layer"][leads_out[1:]])
-    (broken,) = np.nonzero(np.bincount(vertex, minlength=len(label)) < label - forest.dead)
-    unbroken = label.copy()
-    unbroken[broken] = forest.dead[broken]
-    while len(broken := broken[leads_out[forest.number[unbroken[broken] + 1, broken]]]):
-        unbroken[broken] += 1
-    return label, unbroken
+def sink_cells(forest: Forest) -> tuple[Indices, Indices]:
+    """The layer and vertex of each cell in a sink's tree."""
+    cells = forest.cells[1 : forest.counts[CELLS] + 1]
+    leads_out = (cells["parent"] != FREE) & (cells["side"] == SINKS)
+    return cells["layer"][leads_out], cells["vertex"][leads_out]
 
 
 @inlined
@@ -135,7 +131,7 @@ def adopt(net: Expansion, flow: Table, stock: Table, top: int, forest: Forest) -
         for way in ways_from(net, cell["vertex"]):
             move, far, there = across(net, cell["vertex"], cell["layer"], way, top)
             other = number[there, far] if there >= 0 else 0
-            if other == 0 or cells[other]["parent"] < ROOT or cells[other]["parent"] == at:
+            if other <= 0 or cells[other]["parent"] < ROOT or cells[other]["parent"] == at:
                 continue
             if cells[other]["side"] == cell["side"] and room_between(
                 net, flow, stock, cell, move, there, leaves
@@ -150,7 +146,7 @@ def adopt(net: Expansion, flow: Table, stock: Table, top: int, forest: Forest) -
         for way in ways_from(net, cell["vertex"]):
             move, far, there = across(net, cell["vertex"], cell["layer"], way, top)
             other = number[there, far] if there >= 0 else 0
-            if other == 0 or cells[other]["parent"] == FREE or cells[other]["side"] != cell["side"]:
+            if other <= 0 or cells[other]["parent"] == FREE or cells[other]["side"] != cell["side"]:
                 continue
             if cells[other]["parent"] == at:
                 orphan(forest, other)

@@ -12,7 +12,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from roadflow.kernels.over_time.cell_forest import forest_for, sink_side
+from roadflow.kernels.over_time.cell_forest import forest_for, sink_cells
 from roadflow.kernels.over_time.drawing import REQUEST, draw
 from roadflow.kernels.over_time.expansion import Expansion, limits_holdover
 from roadflow.kernels.over_time.joining import join
@@ -47,17 +47,18 @@ class LayerFiller:
         self._limited = net.sinks[net.room[net.sinks] < UNLIMITED]
         self._dead = np.full(size, -1, np.int32)  # no supply will ever reach cells up to this layer
         self._used = np.full(arcs, -1, np.int32)  # there is no flow after this layer
-        self._has_rounds = not limits_holdover(net)
+        # A full holdover breaks a vertex's run of dead cells, so each must then be known.
+        self._dead_cells = np.zeros((0, size), np.bool_) if limits_holdover(net) else None
         self._make_space(size + arcs)
 
     def fill(self, flow: Table, stock: Table, top: int, enough: int) -> Indices | None:
         """Make the flow maximum up to layer `top`. Give the least cut, unless `enough` are safe."""
         self._follow_tracks(flow, stock, top)
-        cut = dead = self._in_rounds(flow, stock, top, enough) if self._has_rounds else None
+        cut = self._in_rounds(flow, stock, top, enough) if self._dead_cells is None else None
         while cut is None and stock[top, self._net.sinks].sum() < enough:
-            cut, dead = self._by_paths(flow, stock, top) or (None, None)
-        if dead is not None and not self._holds_full_sink(dead, stock[top]):
-            self._dead[:] = dead
+            cut = self._by_paths(flow, stock, top)
+        if cut is not None and not self._holds_full_sink(cut, stock[top]):
+            self._dead[:] = cut
         return cut
 
     def _in_rounds(self, flow: Table, stock: Table, top: int, enough: int) -> Indices | None:
@@ -84,16 +85,23 @@ class LayerFiller:
                 most_on_thin = _THIN_EFFORT * (self._search.label - self._dead).sum()
         return None
 
-    def _by_paths(self, flow: Table, stock: Table, top: int) -> tuple[Indices, Indices] | None:
-        """Give the `sink_side`, unless a sink has filled and so more cells must be searched."""
-        forest, spent, is_done = forest_for(self._dead, top), 0, False
+    def _by_paths(self, flow: Table, stock: Table, top: int) -> Indices | None:
+        """Give the least cut, unless a sink has filled and so more cells must be searched."""
+        forest, spent, is_done = forest_for(self._dead, top, self._dead_cells), 0, False
         while not is_done:
             before = spent
             spent, is_done = join(
                 self._net, flow, stock, top, self._used, forest, spent + _AT_A_TIME
             )
             self._spend(spent - before)
-        return None if self._revives(stock[top]) else sink_side(forest)
+        if self._revives(stock[top]):
+            return None
+        cut, (layer, vertex) = self._dead.copy(), sink_cells(forest)
+        np.maximum.at(cut, vertex, layer)
+        if self._dead_cells is not None and not self._holds_full_sink(cut, stock[top]):
+            self._dead_cells = forest.number < 0
+            self._dead_cells[layer, vertex] = True
+        return cut
 
     def _round(
         self, flow: Table, stock: Table, top: int, width: int, *, is_plain: bool
@@ -125,6 +133,7 @@ class LayerFiller:
         """Count no cell as dead if a sink has filled since some were, and say so."""
         if has_filled := self._holds_full_sink(self._dead, stock):
             self._dead[:] = -1
+            self._dead_cells = None if self._dead_cells is None else self._dead_cells[:0]
         return has_filled
 
     def _make_space(self, branches: int) -> None:

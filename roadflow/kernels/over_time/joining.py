@@ -68,7 +68,7 @@ def _take_in(
     leaves = cell["side"] == SOURCES
     for way in ways_from(net, cell["vertex"]):
         move, far, there = across(net, cell["vertex"], cell["layer"], way, top)
-        if there <= forest.dead[far]:
+        if there <= forest.dead[far] or forest.number[there, far] < 0:
             continue
         other = forest.number[there, far]
         if other and cells[other]["parent"] != FREE and cells[other]["side"] == cell["side"]:

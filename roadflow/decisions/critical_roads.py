@@ -5,16 +5,16 @@ where that is quick and by push-relabel where it is not. Losses go upstream alon
 starting from the last one's detour. Newton's method on cuts times those that may rank.
 """
 
+from collections import Counter
 from numbers import Integral
 
 import geopandas as gpd
 import numpy as np
 
-from roadflow.decisions.corridors import corridor_names
 from roadflow.decisions.harm import worst_losses
 from roadflow.errors import InputError
 from roadflow.kernels import Array
-from roadflow.roads import tables
+from roadflow.roads import Corridor, Corridors, StreetLayout, tables
 from roadflow.setting import Setting
 from roadflow.steady import SteadySolution, volumes_of
 
@@ -36,10 +36,33 @@ def critical_roads(steady: SteadySolution, top: int | None) -> gpd.GeoDataFrame:
     ]
     elements = as_whole[losses.elements]
     table = tables.element_table(layout, elements)
-    table.insert(2, "corridor", np.array(corridor_names(layout, elements), object))
+    table.insert(2, "corridor", np.array(_corridor_names(layout, elements), object))
     table.insert(3, "minutes_added", losses.minutes_added)
     table.insert(4, "stranded", losses.stranded)
     return table
+
+
+def _corridor_names(layout: StreetLayout, elements: Array) -> list[str]:
+    """The corridor of each road, and of each junction's largest street. Namesakes are numbered."""
+    corridors, labels, namesakes = Corridors(layout), dict[Corridor, str](), Counter[str]()
+    names = []
+    for element in elements.tolist():
+        dart = element - layout.size if element >= layout.size else _main_street(layout, element)
+        corridor = max(corridors.of(dart), key=lambda each: len(each.darts))
+        if corridor not in labels:
+            namesakes[name := corridor.name or layout.road_name(dart)] += 1
+            labels[corridor] = name if namesakes[name] == 1 else f"{name} ({namesakes[name]})"
+        names.append(labels[corridor])
+    return names
+
+
+def _main_street(layout: StreetLayout, node: int) -> int:
+    """Of streets of one class, a named one, and one that runs through rather than ends."""
+    darts = range(layout.graph.first[node], layout.graph.first[node + 1])
+    arms = Counter(layout.names[dart] for dart in darts)
+    return min(
+        darts, key=lambda d: (layout.highway[d], not layout.names[d], -arms[layout.names[d]])
+    )
 
 
 def _open_darts(setting: Setting) -> Array:

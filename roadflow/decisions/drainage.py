@@ -1,28 +1,22 @@
-"""How a zone drains: the neighbourhoods that share a way out, and the main ways out."""
+"""How a zone drains: the neighbourhoods that share a way out."""
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.cluster.hierarchy import fclusterdata
 from scipy.spatial import KDTree
 
 from roadflow.kernels import UNLIMITED, Array, Floats, Indices
-from roadflow.kernels.graphs import distances_to, reachable, sum_by
-from roadflow.roads import NAME_SEPARATOR, StreetLayout, tables
+from roadflow.kernels.graphs import distances_to, sum_by
+from roadflow.roads import NAME_SEPARATOR, StreetLayout
 from roadflow.setting import Setting
 from roadflow.steady import node_outlines
-from roadflow.timeline import Run
 
 _MOST_PARTS = 12
 _SMALL_PART = 225  # vehicles; both the number of parts and their size grow from here
 _NEARBY = 200.0  # metres from the homes of a part
 _PLACES = ("village", "suburb", "quarter", "neighbourhood", "hamlet")
-_SIDE_BY_SIDE = 1_000.0  # metres; ways out of one name that are this near are lost together
-_MAIN_SHARE = 0.1  # of the vehicles
-_MOST_MAIN_EXITS = 4
 _COMPASS = (
     "east",
     "north-east",
@@ -33,13 +27,6 @@ _COMPASS = (
     "south",
     "south-east",
 )
-
-
-class WayOut(NamedTuple):
-    """A road that leaves the zone."""
-
-    name: str
-    edges: list[tuple[object, ...]]  # the user's own, outward only
 
 
 def neighbourhoods(setting: Setting) -> dict[str, shapely.Geometry]:
@@ -64,64 +51,8 @@ def neighbourhoods(setting: Setting) -> dict[str, shapely.Geometry]:
     )
 
 
-def main_ways_out(run: Run) -> list[WayOut]:
-    """The roads on which most vehicles leave the zone, or get to safety within it."""
-    setting, layout = run.outcome.setting, run.outcome.setting.roads.layout
-    if not len(darts := _leaving(setting)):
-        return []
-    xy, names = (
-        layout.metres.xy[layout.graph.head[darts]],
-        [_first_name(layout.road_name(dart)) for dart in darts],
-    )
-    way = _side_by_side(xy, names)
-    carried = np.bincount(way, run.outcome.carried[darts])
-    main = np.argsort(-carried, kind="stable")[:_MOST_MAIN_EXITS]
-    main = main[(carried[main] >= min(_MAIN_SHARE * carried.sum(), carried.max())) & carried.any()]
-    first = [int(np.argmax(way == number)) for number in main]
-    centre = np.average(layout.metres.xy, 0, setting.demand.vehicles)
-    labels = _told_apart([names[at] for at in first], xy[first] - centre, names)
-    return [
-        WayOut(label, list(tables.edge_index(layout, _onward(run, darts[way == number])).unique()))
-        for label, number in zip(labels, main, strict=True)
-    ]
-
-
-def _leaving(setting: Setting) -> Array:
-    """The open darts from the zone to beyond it or to safety."""
-    layout = setting.roads.layout
-    inside = (setting.in_zone | (setting.demand.vehicles > 0)) & (setting.exits.room == 0)
-    is_open = setting.roads.rating.capacity > 0
-    return np.flatnonzero(inside[layout.tail] & ~inside[layout.graph.head] & is_open)
-
-
-def _onward(run: Run, leaving: Array) -> Array:
-    """The same darts, with the rest of their road outside, or drivers would only go round them."""
-    setting, layout = run.outcome.setting, run.outcome.setting.roads.layout
-    names = {name for dart in leaving for name in _all_names(layout, dart)}
-    is_road = run.outcome.carried > 0
-    is_road[is_road] = [
-        not names.isdisjoint(_all_names(layout, d)) for d in np.flatnonzero(is_road).tolist()
-    ]
-    is_road &= ~setting.in_zone[layout.tail]
-    starts = np.bincount(layout.graph.head[leaving], minlength=layout.size) > 0
-    beyond = is_road & reachable(layout.graph, is_road, starts)[layout.tail]
-    return np.union1d(leaving, np.flatnonzero(beyond))
-
-
-def _all_names(layout: StreetLayout, dart: int) -> list[str]:
-    return name.split(NAME_SEPARATOR) if (name := layout.names[dart]) else []
-
-
 def _first_name(names: str) -> str:
     return names.partition(NAME_SEPARATOR)[0]
-
-
-def _side_by_side(xy: Floats, names: Sequence[str]) -> Array:
-    """Number the points, alike where they have one name and are near each other."""
-    if len(xy) == 1:
-        return np.zeros(1, np.int64)
-    apart = np.unique(names, return_inverse=True)[1] * 2 * _SIDE_BY_SIDE
-    return np.asarray(fclusterdata(np.c_[xy, apart], _SIDE_BY_SIDE, "distance"))
 
 
 def _branches(
@@ -174,7 +105,7 @@ def _names(
         unused = [name for name in ranked if name not in names]
         names.append(place or next(iter(unused + ranked), "Neighbourhood"))
     centres = [np.average(xy, 0, vehicles * (part == number)) for number in range(1, count + 1)]
-    return _told_apart(names, np.array(centres) - np.average(xy, 0, vehicles), names)
+    return told_apart(names, np.array(centres) - np.average(xy, 0, vehicles), names)
 
 
 def _places(setting: Setting, around: Array, count: int) -> list[str | None]:
@@ -190,12 +121,16 @@ def _places(setting: Setting, around: Array, count: int) -> list[str | None]:
     return names[1:]
 
 
-def _told_apart(names: Sequence[str], offsets: Floats, among: Sequence[str]) -> list[str]:
+def compass_point(offset: Floats) -> str:
+    """The nearest of eight to some metres east and north."""
+    return _COMPASS[round(np.arctan2(offset[1], offset[0]) / (np.pi / 4)) % 8]
+
+
+def told_apart(names: Sequence[str], offsets: Floats, among: Sequence[str]) -> list[str]:
     """Names that are in `among` twice gain a point of the compass, and if need be a number."""
-    eighths = np.rint(np.arctan2(offsets[:, 1], offsets[:, 0]) / (np.pi / 4)).astype(int) % 8
     told: list[str] = []
-    for name, eighth in zip(names, eighths, strict=True):
-        label = f"{name} ({_COMPASS[eighth]})" if among.count(name) > 1 else name
+    for name, offset in zip(names, offsets, strict=True):
+        label = f"{name} ({compass_point(offset)})" if among.count(name) > 1 else name
         twins = sum(other == label or other.startswith(f"{label} no. ") for other in told)
         told.append(f"{label} no. {twins + 1}" if twins else label)
     return told

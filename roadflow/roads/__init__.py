@@ -4,6 +4,9 @@ from roadflow.roads import tables
 from roadflow.roads.loading import RoadSource, census_blocks, load, load_for, roads_of
 from roadflow.roads.locate import (
     FAR,
+    SHORT_GAP,
+    Corridor,
+    Corridors,
     Places,
     buildings_in_metres,
     by_node,
@@ -16,10 +19,12 @@ from roadflow.roads.locate import (
     is_by_node,
     is_spatial,
     items_of,
+    named,
     node_ids_in,
     nodes_at,
     open_streets,
     positions_of,
+    road_length,
     select,
     snap,
     snap_homes,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from roadflow.decisions import main_ways_out
+from roadflow.decisions import lost_roads
 from roadflow.errors import InputError
 from roadflow.setting import groups_in
 from roadflow.studies.scenario import Entry, Refused, Scenario, has_drivers, is_given
@@ -30,7 +30,7 @@ def mishaps(base: Scenario, run: Run) -> list[Scenario]:
     """Bad weather, and the loss of each main way out."""
     return [
         replace(base, name="Bad weather", capacity_factor=_HEAVY_RAIN),
-        *(replace(base, name=f"{way.name} lost", close=way.edges) for way in main_ways_out(run)),
+        *(replace(base, name=name, close=edges) for name, edges in lost_roads(run).items()),
     ]
 
 

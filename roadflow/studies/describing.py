@@ -4,6 +4,7 @@ from numbers import Real
 from typing import Any
 
 from roadflow.common import counted, listing
+from roadflow.decisions import RoadEdges
 from roadflow.roads import describe
 from roadflow.setting import groups_in
 from roadflow.studies.scenario import Scenario, is_given
@@ -58,8 +59,10 @@ def _people(scenario: Scenario, given: Scenario) -> list[str]:
 def edges_in(places: Any) -> list[tuple[object, ...]] | None:
     """Places, if they are a list of edges."""
     are_edges = isinstance(places, list) and all(isinstance(item, tuple) for item in places)
-    return places if are_edges and places else None
+    return list(places) if are_edges and places else None
 
 
 def _place_words(places: Any) -> str:
+    if isinstance(places, RoadEdges):
+        return places.words
     return counted(len(places), "road section") if edges_in(places) else describe(places)

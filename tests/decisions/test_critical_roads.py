@@ -87,14 +87,15 @@ def test_pruning_keeps_the_worst_of_both_kinds(seed, top):
         assert figures == pytest.approx(listed(whole)[place])
 
 
-def test_corridors_are_connected_pieces_of_a_name():
-    places = {node: (node, 0) for node in range(1, 7)}
+@pytest.mark.parametrize(("gap", "last"), [(1, "Main Street"), (9, "Main Street (2)")])
+def test_a_corridor_goes_on_beyond_a_short_gap_in_its_name(gap, last):
+    places = {node: (node + (gap - 1 if node > 3 else 0), 0) for node in range(1, 7)}
     names = ["Main Street", "Main Street", "Bridge", "Main Street", None]
     net = town(places, [(at, at + 1, 600, name) for at, name in enumerate(names, 1)])
     table = rf.evacuate(net, vehicles={1: 60}, exits=[6]).critical_roads(None)
     corridor = table[table["kind"] == "road"].set_index("u")["corridor"]
-    assert corridor[1] == corridor[2] != corridor[4]
-    assert {corridor[1], corridor[4]} == {"Main Street", "Main Street (2)"}
+    assert corridor[1] == corridor[2] != corridor[3]
+    assert {corridor[1], corridor[4]} == {"Main Street", last}
     assert (table["stranded"] == 60).all() and (table["minutes_added"] == math.inf).all()
 
 

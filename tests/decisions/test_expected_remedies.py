@@ -52,7 +52,7 @@ def test_an_officer_is_posted_where_the_queue_begins():
 
 def test_narrow_roads_in_a_row_get_contraflow_together():
     (best,) = checked(one_street(), {"vehicles": {1: 2550}, "exits": [3]}).itertuples()
-    assert (best.kind, best.reverse) == ("set", ["High Street", "Low Road"])
+    assert best.measure == "Run contraflow on High Street (300 m) and Low Road (300 m)."
     assert best.minutes_saved == pytest.approx(102 - 60, abs=0.2)
 
 

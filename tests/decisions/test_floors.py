@@ -35,7 +35,7 @@ def test_cuts_that_are_remembered_or_put_off_are_those_of_a_new_solve(seed, room
     search.explore(None)
     for bundle in random.Random(seed).choices(list(search._trials), k=15):
         trial = search.trial(bundle)
-        roads = search.measures.applied(bundle, search.measures.lanes(bundle))
+        roads = search.measures.applied(bundle)
         expected = search.floors.afresh(roads, trial.moved_from or trial.cut)
         assert trial.minutes == pytest.approx(expected.minutes, rel=1e-9)
         assert np.array_equal(search.cut(bundle), expected.cut)
@@ -51,6 +51,6 @@ def test_the_gains_of_one_measure_after_another_are_those_of_its_own_edit():
     lanes = [Measure("lane", street.place) for street in streets]
     officers = [Measure("officer", node) for node in layout.tail[darts].tolist()]
     for measure in [*streets, *lanes, *officers] * 2:
-        new = measures.applied_whole([measure], measures.lanes([measure])).rating
+        new = measures.applied_whole([measure]).rating
         expected = np.r_[new.limit - old.limit, new.capacity - old.capacity]
         assert (np.bincount(*measures.gains(measure), len(expected)) == expected).all()

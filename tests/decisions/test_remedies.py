@@ -98,7 +98,7 @@ def test_a_lane_is_added_only_where_it_is_needed():
     table = check_rows(net, {"vehicles": {1: 1200}, "exits": [6]})
     assert table["measure"].tolist() == [
         "Add a lane to 100 m of Main.",
-        "Run contraflow on Main (500 m).",
+        "Run contraflow on Main (100 m).",
         "Run contraflow on every road.",
     ]
     assert table["override"][0] == {(3, 4, 0): 1200}
@@ -110,7 +110,7 @@ def test_contraflow_can_open_a_way_out_beyond_a_dead_end():
     streets = [(1, 3, 600, "Main", True), (1, 2, 900, "Spur", True), (3, 2, 1000, "Back", True)]
     table = check_rows(town(places, streets), {"vehicles": {1: 1300}, "exits": [3]})
     single = table[table["kind"] == "contraflow"].iloc[0]
-    assert (single["reverse"], single["min_minutes"]) == (["Back"], 60)
+    assert (single["reverse"], single["min_minutes"]) == ([(3, 2, 0)], 60)
 
 
 def test_nothing_is_offered_when_nobody_can_leave():

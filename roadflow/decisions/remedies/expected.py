@@ -1,7 +1,8 @@
 """What would shorten the expected time, each figure from driving the same vehicles again.
 
 The queues and the floor's cuts propose measures that can be taken on the day. Each is simulated,
-the best is built on, and those that lead are run with more seeds.
+the best is built on, and those that lead are cut down to the stretches of road that their traffic
+needed, and run on those with more seeds.
 """
 
 from collections.abc import Hashable, Iterable
@@ -18,19 +19,24 @@ from roadflow.decisions.critical_roads import check_top
 from roadflow.decisions.remedies import wording
 from roadflow.decisions.remedies.floor_search import RemedySearch
 from roadflow.decisions.remedies.gates import Gates
-from roadflow.decisions.remedies.measures import Bundle, Measure
+from roadflow.decisions.remedies.measures import ON_ROADS, Bundle, Measure
 from roadflow.decisions.remedies.proposals import at_queues, hold_for_worst_queue
+from roadflow.decisions.remedies.stretches import Usage, shortened
 from roadflow.decisions.remedies.trials import SEEDS, Saving, Trials
 from roadflow.kernels import Mask
-from roadflow.roads import NOTHING, tables
+from roadflow.roads import as_figures, tables
 from roadflow.steady import node_outlines
 from roadflow.timeline.drivers import Change, DriversOutcome, Trips
 
-_GATES, _HOLD = Measure("gate", "all"), Measure("stage", "the worst queue")
+_GATES, _HOLD = Measure("gate"), Measure("stage")
 _THOROUGH, _QUICK, _FEWEST = 36, 12, 4  # proposals to simulate
 _QUICK_WORK = 1e8  # moves
 _ROUNDS = 3
 _AT_A_GLANCE = 3
+_PEAK = 900  # seconds: the busiest quarter of an hour sets the width that a road needs
+_NEARLY_FULL = 0.85  # of its capacity, near which a road's traffic breaks down
+_TRICKLE = 0.05  # of a corridor's largest flow
+_MOST_OF_IT = 0.9  # of a whole corridor's saving, which a stretch must keep
 
 
 class _Row(NamedTuple):
@@ -115,16 +121,17 @@ class _Search:
         for bundle in dict.fromkeys([*ranked[:1], *plain, *ranked]):
             if len(found) == top:
                 break
-            change, trips, _ = self._tried[bundle]
-            if (saving := self._trials.confirmed(change, trips)).helps:
-                found[bundle] = saving
+            if (shorter := self._where_needed(bundle)) and shorter not in found:
+                change, trips, _ = self._tried[shorter]
+                if (saving := self._trials.confirmed(change, trips)).helps:
+                    found[shorter] = saving
         return found
 
     def row(self, bundle: Bundle, saving: Saving) -> _Row:
         """In words, and as the arguments that apply it."""
         on_roads = wording.in_order(bundle - {_GATES, _HOLD})
-        places = [wording.place_of(self.measures, measure, NOTHING) for measure in on_roads]
-        reverse, override = self.measures.arguments(on_roads, NOTHING)
+        places = [wording.place_of(self.measures, measure) for measure in on_roads]
+        reverse, override = self.measures.arguments(on_roads)
         model, starts = dict[str, bool](), {}
         if _GATES in bundle:
             trips, layout = self._tried[bundle].trips, self.measures.layout
@@ -151,8 +158,35 @@ class _Search:
             wording.together(places),
         )
 
+    def _where_needed(self, bundle: Bundle) -> Bundle:
+        """On the shortest stretches that keep most of the saving, or else that save most."""
+        if not any(measure.kind in ON_ROADS for measure in bundle):
+            return bundle
+        _, trips, whole = self._tried[bundle]
+        enough = (_MOST_OF_IT * whole.merit[0], _MOST_OF_IT * whole.merit[1])
+        merit: dict[Bundle, tuple[float, float]] = {}
+        for shorter in shortened(self.measures, bundle, self._usage(bundle, trips)):
+            if shorter not in self._tried:
+                self.attempt([shorter])
+            if (saving := self._tried[shorter].saving).helps:
+                if saving.merit >= enough:
+                    return shorter
+                merit[shorter] = saving.merit
+        return max(merit, key=lambda shorter: merit[shorter], default=frozenset())
+
+    def _usage(self, bundle: Bundle, trips: Trips) -> Usage:
+        """In vehicles an hour at each road's own peak."""
+        layout, outcome = self.measures.layout, DriversOutcome(trips, trips.interval)
+        old = self.measures.applied(m for m in bundle if m.kind not in ON_ROADS).rating
+        flow, used = np.zeros(len(layout.tail)), np.flatnonzero(outcome.carried)
+        flow[used] = outcome.rates(used, max(round(_PEAK / trips.interval), 1)).max(axis=1)
+        ends = layout.tail, layout.graph.head
+        passing = np.maximum(*(np.bincount(end, flow, layout.size) for end in ends))
+        is_crowded = passing > _NEARLY_FULL * as_figures(old.limit)
+        return Usage(flow, flow > _NEARLY_FULL * old.capacity, is_crowded, _TRICKLE)
+
     def _change_for(self, bundle: Bundle) -> Change:
-        roads = self.measures.applied(bundle, NOTHING)
+        roads = self.measures.applied(bundle)
         roads = self._gates.opened(roads) if _GATES in bundle else roads
         delay = np.zeros(self.measures.layout.size)
         if self._hold and _HOLD in bundle:

@@ -12,9 +12,10 @@ from roadflow.common import counted
 from roadflow.decisions.critical_roads import check_top
 from roadflow.decisions.remedies import wording
 from roadflow.decisions.remedies.floor_search import SAME_MINUTES, RemedySearch
-from roadflow.decisions.remedies.measures import Bundle
+from roadflow.decisions.remedies.measures import ON_ROADS, Bundle
+from roadflow.decisions.remedies.stretches import Usage, shortened
 from roadflow.decisions.remedies.trials import Trials
-from roadflow.kernels import UNLIMITED, Array, Floats
+from roadflow.kernels import UNLIMITED, Floats
 from roadflow.kernels.graphs import distances_to, loads
 from roadflow.planar.solvers import augment, maximum_flow
 from roadflow.roads import RatedRoads, RoadNetwork, roads_of, tables
@@ -90,19 +91,22 @@ def _shortlist(search: RemedySearch, top: int | None) -> list[Bundle]:
     on_the_day = [bundle for bundle in by_saving if all(m.kind != "lane" for m in bundle)]
     one_for_each_saving = {saved[bundle]: bundle for bundle in reversed(by_saving)}
     unlike = [bundle for bundle in by_value if one_for_each_saving[saved[bundle]] == bundle]
-    chosen: dict[Bundle, None] = {}
+    chosen, seen = dict[Bundle, None](), set[Bundle]()
     for bundle in (*singles[:1], *by_saving[:1], *on_the_day[:1], *unlike, *by_value):
         if len(chosen) == top:
             break
-        chosen[search.essential(bundle)] = None
+        if (bundle := search.essential(bundle)) not in seen:
+            seen.add(bundle)
+            if search.saving(shorter := _where_needed(search, bundle)):
+                chosen[shorter] = None
     return list(chosen)
 
 
 def _row_of(search: RemedySearch, bundle: Bundle) -> _Row:
-    measures, lanes = wording.in_order(bundle), _needed_lanes(search, bundle)
-    places = [wording.place_of(search.measures, measure, lanes) for measure in measures]
+    measures = wording.in_order(bundle)
+    places = [wording.place_of(search.measures, measure) for measure in measures]
     kind = measures[0].kind if len(measures) == 1 else "set"
-    edits = search.measures.arguments(measures, lanes)
+    edits = search.measures.arguments(measures)
     return _solved(search, wording.sentence(places), kind, *edits, wording.together(places))
 
 
@@ -141,13 +145,25 @@ def _everywhere(search: RemedySearch) -> _Row:
     return _solved(search, "Run contraflow on every road", "everywhere", [area], {}, None)
 
 
-def _needed_lanes(search: RemedySearch, bundle: Bundle) -> Array:
-    """The stretches and directions of the added lanes that the saving calls for."""
-    measures, lanes = search.measures, search.measures.lanes(bundle)
-    if not len(lanes):
-        return lanes
-    volumes = volumes_of(search.setting.on(measures.applied(bundle, lanes)))
-    cut, old = search.cut(bundle), measures.applied(bundle, lanes[:0]).rating
+def _where_needed(search: RemedySearch, bundle: Bundle) -> Bundle:
+    """On the shortest stretches that save as much as whole corridors, or else that save most."""
+    if not any(measure.kind in ON_ROADS for measure in bundle):
+        return bundle
+    best: Bundle = frozenset()
+    for shorter in shortened(search.measures, bundle, _usage(search, bundle)):
+        search.trial(shorter, search.cut(bundle))
+        if search.saving(shorter) > search.saving(bundle) - SAME_MINUTES:
+            return shorter
+        if search.saving(shorter) > search.saving(best) + SAME_MINUTES:
+            best = shorter
+    return best
+
+
+def _usage(search: RemedySearch, bundle: Bundle) -> Usage:
+    """Of a flow that takes the bundle's least time."""
+    measures, cut = search.measures, search.cut(bundle)
+    volumes = volumes_of(search.setting.on(measures.applied(bundle)))
+    old = measures.applied(m for m in bundle if m.kind not in ON_ROADS).rating
     moving = most_sheltered(volumes.network)
     hours = hours_through(volumes.network, cut, moving) if cut else least_time(volumes).hours
     capacity, limit = volumes.network.capacity, volumes.network.limit
@@ -157,13 +173,5 @@ def _needed_lanes(search: RemedySearch, bundle: Bundle) -> Array:
     narrow = over_hours(before, hours)
     # Filling the old roads first leaves the new lanes only what nothing else can carry.
     flow = augment(over_hours(volumes.network, hours), maximum_flow(narrow).flow)
-    crowded = loads(narrow.graph, flow) > narrow.limit
-    at_crowded = crowded[measures.layout.tail] | crowded[narrow.graph.head]
-    full = flow.along > narrow.capacity
-    # A junction gains from a wider road, so one that is crowded may need a lane beside it.
-    for needed in (full, full | (at_crowded & (flow.along > 0)), full | at_crowded):
-        some = lanes[needed[lanes]]
-        trial = search.floors.mended(measures.applied_whole(bundle, some), cut)
-        if search.base.minutes - trial.minutes > search.saving(bundle) - SAME_MINUTES:
-            return np.asarray(some)
-    return lanes
+    is_crowded = loads(narrow.graph, flow) > narrow.limit
+    return Usage(np.maximum(flow.along, 0.0), flow.along > narrow.capacity, is_crowded)

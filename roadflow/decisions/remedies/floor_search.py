@@ -70,7 +70,7 @@ class RemedySearch:
     def essential(self, bundle: Bundle) -> Bundle:
         """Without the measures that add next to nothing."""
         enough = self.saving(bundle) * (1 - _STALLED)
-        for measure in sorted(bundle, key=lambda m: (m.kind != "lane", m.kind, str(m.place))):
+        for measure in sorted(bundle, key=lambda m: (m.kind != "lane", m.kind, m.place)):
             if len(bundle) > 1 and self.saving(bundle - {measure}) >= enough:
                 bundle -= {measure}
         return bundle
@@ -133,7 +133,7 @@ class RemedySearch:
         return float(gain @ points[changed])
 
     def _roads(self, bundle: Bundle) -> RatedRoads:
-        return self.measures.applied_whole(bundle, self.measures.lanes(bundle))
+        return self.measures.applied_whole(bundle)
 
     def trial(self, bundle: Bundle, known: Cut | None = None) -> Trial:
         """A bundle's solution, which is kept."""

@@ -1,36 +1,50 @@
 """Contraflow, officers and added lanes: which could widen a cut, and their edits to the roads."""
 
-import re
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
-from roadflow.decisions.corridors import corridors
-from roadflow.errors import InputError
 from roadflow.kernels import Array, Floats, Mask
 from roadflow.kernels.graphs import reachable
 from roadflow.planar.solvers import Cut
 from roadflow.roads import (
     MOTORWAY_LINK,
-    NAME_SEPARATOR,
     TRUNK_LINK,
+    Corridor,
+    Corridors,
     Edit,
     RatedRoads,
     Selection,
     SplitRoads,
-    select,
     tables,
 )
 
+ON_ROADS = ("contraflow", "lane")
+
 
 class Measure(NamedTuple):
-    """Something to do. `place` is a node for an officer, else a street's name or its corridor."""
+    """Something to do. `place` is a node for an officer, and a corridor for those `ON_ROADS`.
+
+    Their `stretch` is the whole darts that are reversed or gain a lane. With none they are on all
+    of the corridor, as in a search; only those with a stretch are offered.
+    """
 
     kind: Literal["contraflow", "officer", "lane", "gate", "stage"]
-    place: str | int
+    place: Corridor | int | None = None
+    stretch: tuple[int, ...] = ()
+
+    @property
+    def corridor(self) -> Corridor:
+        """The place of contraflow or a lane."""
+        return cast(Corridor, self.place)
+
+    @property
+    def node(self) -> int:
+        """The place of an officer."""
+        return cast(int, self.place)
 
 
 Bundle: TypeAlias = frozenset[Measure]
@@ -41,9 +55,7 @@ class Measures:
 
     def __init__(self, roads: SplitRoads) -> None:
         self.roads, self.layout = roads, roads.layout
-        self._corridor = corridors(roads.layout)
-        self._selections: dict[str | int, Selection] = {}
-        self._darts: dict[str | int, Array] = {}
+        self.corridors = Corridors(roads.layout)
 
     def at_cut(self, cut: Cut) -> list[Measure]:
         """Every measure that touches a cut. No other can make it wider."""
@@ -61,8 +73,10 @@ class Measures:
         ]
 
     def contraflow_on(self, darts: Array) -> list[Measure]:
-        """On each street of some darts, in their order."""
-        return [Measure("contraflow", street) for street in dict.fromkeys(self._streets_of(darts))]
+        """On each corridor of some darts, in their order."""
+        whole = dict.fromkeys(self.layout.parent[darts].tolist())
+        roads = dict.fromkeys(road for dart in whole for road in self.corridors.of(dart))
+        return [Measure("contraflow", road) for road in roads]
 
     def officer_helps(self, node: int) -> bool:
         """Whether a junction would pass more with one."""
@@ -75,24 +89,27 @@ class Measures:
         return not set(self.darts(one).tolist()).isdisjoint(self.darts(other).tolist())
 
     def darts(self, measure: Measure) -> Array:
-        """The darts of a street that are open."""
-        darts = self._all_darts(measure.place)
-        return np.asarray(darts[self.roads.rating.capacity[darts] > 0])
+        """The whole darts of a measure's stretch, or those of its corridor that are open."""
+        if measure.stretch:
+            return np.array(measure.stretch)
+        darts = measure.corridor.darts
+        return np.asarray(darts[self.roads.whole.rating.capacity[darts] > 0])
 
-    def lanes(self, measures: Iterable[Measure]) -> Array:
-        """The darts that gain a lane, in an order that is the same in every run."""
-        darts = [self.darts(measure) for measure in measures if measure.kind == "lane"]
-        return np.sort(np.concatenate([np.empty(0, np.int64), *darts]))
+    def reach(self, measure: Measure) -> Array:
+        """The whole darts that a measure widens, in order. Contraflow takes in ramps."""
+        points, gains = self.gains(measure)
+        size = self.layout.whole.size
+        return np.unique(points[(points >= size) & (gains > 0)] - size)
 
-    def applied(self, measures: Iterable[Measure], lanes: Array) -> RatedRoads:
-        """The roads after the contraflow and the officers of `measures`, and with added `lanes`."""
-        return self.roads.on(self.applied_whole(measures, lanes))
+    def applied(self, measures: Iterable[Measure]) -> RatedRoads:
+        """The roads after the contraflow, lanes and officers among `measures`."""
+        return self.roads.on(self.applied_whole(measures))
 
-    def applied_whole(self, measures: Iterable[Measure], lanes: Array) -> RatedRoads:
+    def applied_whole(self, measures: Iterable[Measure]) -> RatedRoads:
         """The same without the stops, which is quicker."""
         roads, edits = self.roads.whole, []
         draft = replace(roads, rating=roads.rating.copy())
-        for edit in self._edits(list(measures), lanes, draft):
+        for edit in self._edits(list(measures), draft):
             edit.change(draft.layout, draft.model, draft.rating)
             edits.append(edit)
         return replace(draft, edits=(*roads.edits, *edits))
@@ -100,7 +117,7 @@ class Measures:
     def gains(self, measure: Measure) -> tuple[Array, Floats]:
         """The whole roads' points that a measure changes on its own, and what each gains."""
         old, draft = self.roads.whole.rating, self._draft
-        edits, new = self._edits([measure], self.lanes([measure]), draft), draft.rating
+        edits, new = self._edits([measure], draft), draft.rating
         nodes, darts, _ = Selection.union([e.change(draft.layout, draft.model, new) for e in edits])
         gains = [new.limit[nodes] - old.limit[nodes], new.capacity[darts] - old.capacity[darts]]
         new.reset(old, nodes, darts)
@@ -110,58 +127,34 @@ class Measures:
     def _draft(self) -> RatedRoads:
         return replace(self.roads.whole, rating=self.roads.whole.rating.copy())
 
-    def _edits(self, measures: list[Measure], lanes: Array, draft: RatedRoads) -> Iterator[Edit]:
+    def _edits(self, measures: list[Measure], draft: RatedRoads) -> Iterator[Edit]:
         """Each must be made to the `draft` before the next is asked for."""
-        rating, lanes = self.roads.whole.rating, np.unique(self.layout.parent[lanes])
-        if turned := [self._selection(m.place) for m in measures if m.kind == "contraflow"]:
-            yield Edit("reverse", self.roads.as_whole(Selection.union(turned)), "contraflow")
+        rating, lanes = self.roads.whole.rating, self._darts_of(measures, "lane")
+        if turned := [_to_turn(m) for m in measures if m.kind == "contraflow"]:
+            yield Edit("reverse", Selection.union(turned), "contraflow")
         lane = rating.capacity[lanes] // np.maximum(rating.links.lanes[lanes], 1)
         wider = (draft.rating.capacity[lanes] + lane).astype(np.int64)
         for capacity in np.unique(wider).tolist():
             yield Edit("override", Selection(darts=lanes[wider == capacity]), "a lane", capacity)
-        for node in (int(m.place) for m in measures if m.kind == "officer"):
+        for node in (m.node for m in measures if m.kind == "officer"):
             if (capacity := _with_officer(draft, node)) > draft.rating.limit[node]:
                 yield Edit("override", Selection(nodes=np.array([node])), "an officer", capacity)
 
-    def arguments(
-        self, measures: list[Measure], lanes: Array
-    ) -> tuple[list[Hashable], dict[Hashable, int]]:
-        """What to give `reverse` and then `override` to do as `applied` does."""
-        layout, rating = self.layout, self.applied(measures, lanes).rating
-        reverse: list[Hashable] = []
-        for measure in (m for m in measures if m.kind == "contraflow"):
-            is_named = isinstance(measure.place, str)
-            reverse += [measure.place] if is_named else self._edges(self.darts(measure))
-        nodes = [int(measure.place) for measure in measures if measure.kind == "officer"]
-        places = [*self._edges(lanes), *layout.ids.take(nodes).tolist()]
+    def arguments(self, measures: list[Measure]) -> tuple[list[Hashable], dict[Hashable, int]]:
+        """What to give `reverse` and then `override` to do as `applied` does on stretches."""
+        rating, lanes = self.applied_whole(measures).rating, self._darts_of(measures, "lane")
+        nodes = [measure.node for measure in measures if measure.kind == "officer"]
+        places = [*self._edges(lanes), *self.layout.ids.take(nodes).tolist()]
         figures = np.r_[rating.capacity[lanes], rating.limit[nodes]].tolist()
+        reverse = self._edges(self._darts_of(measures, "contraflow"))
         return reverse, dict(zip(places, figures, strict=True))
+
+    def _darts_of(self, measures: list[Measure], kind: str) -> Array:
+        darts = [self.darts(measure) for measure in measures if measure.kind == kind]
+        return np.unique(np.concatenate([np.empty(0, np.int64), *darts]))
 
     def _edges(self, darts: Array) -> list[Hashable]:
         return list(tables.edge_index(self.layout, darts).tolist())
-
-    def _all_darts(self, street: str | int) -> Array:
-        if street not in self._darts:
-            self._darts[street] = self._selection(street).all_darts(self.layout)
-        return self._darts[street]
-
-    def _selection(self, street: str | int) -> Selection:
-        if street not in self._selections:
-            if isinstance(street, str):
-                self._selections[street] = _by_name(self.roads, street)
-            else:
-                is_open = self.roads.rating.capacity > 0
-                darts = np.flatnonzero((self._corridor == street) & is_open)
-                self._selections[street] = Selection(darts=darts)
-        return self._selections[street]
-
-    def _streets_of(self, darts: Array) -> Iterator[str | int]:
-        """Each name that finds a dart's street, or if none does, its corridor."""
-        for dart in darts:
-            parts = re.split(f";|{NAME_SEPARATOR}", self.layout.names[dart] or "")
-            names = [name for name in map(str.strip, parts) if name]
-            names = [name for name in names if dart in self._all_darts(name)]
-            yield from names if names else [int(self._corridor[dart])]
 
     def _with_motorways(self, darts: Mask) -> Mask:
         """Ramps turn with the road that they serve, so that road counts as being where they are."""
@@ -172,13 +165,11 @@ class Measures:
         return np.asarray(darts | (joined & ~is_ramp & (layout.highway <= TRUNK_LINK)))
 
 
-def _by_name(roads: RatedRoads, name: str) -> Selection:
-    """The streets that `reverse` would find. A name may also read as a file or a node."""
-    try:
-        found = select(roads, name)
-    except InputError:
-        return Selection()
-    return Selection() if len(found.nodes) else found
+def _to_turn(measure: Measure) -> Selection:
+    """A stretch is reversed as by its edges, and a whole corridor as by its name."""
+    if measure.stretch:
+        return Selection(darts=np.array(measure.stretch))
+    return Selection(streets=measure.corridor.darts)
 
 
 def _with_officer(roads: RatedRoads, node: int) -> int:

@@ -9,7 +9,7 @@ import shapely
 from roadflow.common import distance, listing
 from roadflow.decisions.remedies.measures import Measure, Measures
 from roadflow.kernels import Array
-from roadflow.roads import StreetLayout
+from roadflow.roads import StreetLayout, road_length
 
 _PHRASES = {
     "contraflow": "run contraflow on {}",
@@ -30,23 +30,27 @@ class Place(NamedTuple):
 
 def in_order(measures: Iterable[Measure]) -> list[Measure]:
     """As they are told."""
-    return sorted(measures, key=lambda m: (list(_PHRASES).index(m.kind), str(m.place)))
+    return sorted(measures, key=lambda m: (list(_PHRASES).index(m.kind), m.place))
 
 
-def place_of(measures: Measures, measure: Measure, lanes: Array) -> Place:
-    """That of an officer, of contraflow, or of those of the added `lanes` that are on a street."""
-    layout, kind = measures.layout, measure.kind
+def place_of(measures: Measures, measure: Measure) -> Place:
+    """The junction of an officer, or the stretch of contraflow or of a lane."""
+    layout, kind = measures.layout.whole, measure.kind
     if kind == "officer":
-        node = int(measure.place)
+        node = measure.node
         return Place(kind, layout.junction_name(node), layout.node_points(np.array([node])))
-    darts = measures.darts(measure)
-    name = measure.place if isinstance(measure.place, str) else _unnamed(layout, darts)
-    darts = np.intersect1d(darts, lanes) if kind == "lane" else darts
-    streets, whole = layout.parent[darts], layout.whole
-    streets = np.unique(np.minimum(streets, whole.graph.twin[streets]))
-    length = distance(whole.length[streets].sum())
-    words = f"{length} of {name}" if kind == "lane" else f"{name} ({length})"
-    return Place(kind, words, whole.dart_lines(streets))
+    darts, corridor = measures.darts(measure), measure.corridor
+    on_road = np.intersect1d(darts, corridor.darts)
+    name = corridor.name or _unnamed(layout, corridor.darts)
+    if not len(on_road):
+        name, on_road = f"the ramps of {name}", darts
+    length = distance(road_length(layout, on_road))
+    count = len(measures.corridors.apart(np.union1d(on_road, layout.graph.twin[on_road])))
+    parts = f" in {count} stretches" if count > 1 else ""
+    ramps = ", and its ramps" if len(on_road) < len(darts) else ""
+    words = f"{length} of {name}{parts}" if kind == "lane" else f"{name} ({length}{parts}{ramps})"
+    streets = np.unique(np.minimum(darts, layout.graph.twin[darts]))
+    return Place(kind, words, layout.dart_lines(streets))
 
 
 def sentence(places: list[Place], most: int | None = None) -> str:

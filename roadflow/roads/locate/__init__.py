@@ -1,6 +1,8 @@
 """Finding the nodes and streets that users mean by ids, names, shapes and files."""
 
 from roadflow.roads.locate.amounts import by_node, is_by_node, vehicles_in
+from roadflow.roads.locate.carriageways import road_length
+from roadflow.roads.locate.corridors import SHORT_GAP, Corridor, Corridors
 from roadflow.roads.locate.home_streets import buildings_in_metres, drawn_lengths, habitable
 from roadflow.roads.locate.homes import snap_homes
 from roadflow.roads.locate.places import (

@@ -9,12 +9,15 @@ from roadflow.errors import InputError
 from roadflow.kernels import UNLIMITED, Array, Mask
 from roadflow.kernels.graphs import distances_to
 from roadflow.roads import (
+    Corridors,
     Edit,
     Places,
     RatedRoads,
     Selection,
+    StreetLayout,
     describe,
     is_spatial,
+    named,
     select,
     where_items,
 )
@@ -31,10 +34,11 @@ class Exits:
     Parameters
     ----------
     add
-        More places of safety. A name is safe where that road leaves the zone.
+        More places of safety. A name is safe where that road leaves the zone, or else where it
+        ends in it. A namesake elsewhere is never taken.
     drop
         Nobody leaves by these, nor through them to an exit beyond. A road that leaves the zone
-        can still be driven within it.
+        can still be driven within it, and its namesakes are left alone.
 
     Examples
     --------
@@ -70,13 +74,25 @@ def added_exits(roads: RatedRoads, outskirts: Outskirts, places: Places) -> Mask
     layout, outside = roads.layout, outskirts.outside
     added = np.zeros(layout.size, np.bool_)
     for item, found in _each(roads, places, "add"):
-        darts = _mask(len(layout.tail), found.all_darts(layout))
+        meant = _in_zone(layout, outskirts, item, found)
+        if not meant:
+            raise InputError(
+                f"exits to add: no road named {describe(item)} leaves the zone or ends in it, and"
+                " the one elsewhere may be a namesake; if it is meant, give a point on it"
+            )
+        darts = np.any(meant, axis=0)
         beyond = arrives(layout, darts) & outside
-        leaving = arrives(layout, darts & ~outside[layout.tail]) & outside
+        road = darts if beyond.any() or not _is_name(layout, item) else _renamed(layout, darts)
+        leaving = arrives(layout, road & ~outside[layout.tail]) & outside
         # A road that stays in the zone is safe where it ends, as at a gate or a ferry.
         ends = arrives(layout, darts) & (
             (np.diff(layout.graph.first) == 1) | layout.survey.nodes["cut"].gt(0).to_numpy()
         )
+        if not (beyond | leaving).any() and sum(ends[layout.tail[m]].any() for m in meant) > 1:
+            raise InputError(
+                f"exits to add: several roads named {describe(item)} end in the zone;"
+                " give a point on the one that is safe"
+            )
         choices = (beyond, ends) if is_spatial(layout, item) else (leaving, beyond, ends)
         nodes = next((some for some in choices if some.any()), ends) | _mask(
             layout.size, found.nodes
@@ -92,14 +108,43 @@ def added_exits(roads: RatedRoads, outskirts: Outskirts, places: Places) -> Mask
 
 def dropped_exits(roads: RatedRoads, outskirts: Outskirts, places: Places, exits: Mask) -> Dropped:
     """What to close so that nobody gets to the `exits` by way of `places`."""
-    layout = roads.layout
+    layout, beyond = roads.layout, outskirts.outside | exits
     barred, closed = np.zeros(len(layout.tail), np.bool_), []
-    for _, found in _each(roads, places, "drop"):
+    for item, found in _each(roads, places, "drop"):
         darts = _mask(len(barred), found.all_darts(layout))
-        outward = _outward(roads, darts, outskirts.outside | exits, exits)
+        local = np.any(_in_zone(layout, outskirts, item, found) or [darts], axis=0)
+        if (outward := _leaving(layout, local, beyond)).any():
+            darts = local
+        elif darts.any():  # none is plainly the way out that is meant, so all are dropped
+            outward = (local & _nears(roads, exits)) | _leaving(layout, darts & ~local, beyond)
         barred |= darts
         closed.append(Selection(nodes=found.nodes, darts=np.flatnonzero(outward)))
     return Dropped(Selection.union(closed), barred)
+
+
+def _in_zone(
+    layout: StreetLayout, outskirts: Outskirts, item: Places, found: Selection
+) -> list[Mask]:
+    """The darts of each road of a name that reaches the zone. Other places mean all they hold."""
+    darts = found.all_darts(layout)
+    if not (len(darts) and _is_name(layout, item)):
+        return [_mask(len(layout.tail), darts)]
+    namesakes = Corridors(layout).apart(darts)
+    inside = [road for road in namesakes if not outskirts.outside[layout.tail[road]].all()]
+    # A street may cross a small zone with no node in it.
+    across = [road for road in namesakes if outskirts.cover.at_rim[layout.arc[road] // 2].any()]
+    return [_mask(len(layout.tail), road) for road in inside or across]
+
+
+def _is_name(layout: StreetLayout, item: Places) -> bool:
+    return isinstance(item, str) and bool(named(layout, item).any())
+
+
+def _renamed(layout: StreetLayout, darts: Mask) -> Mask:
+    """A road with the first street of whatever it runs straight on as."""
+    corridors = Corridors(layout)
+    ahead = np.array([corridors.straight_on(int(d)) for d in np.flatnonzero(darts)], np.int64)
+    return darts | _mask(len(darts), ahead[ahead >= 0])
 
 
 def _each(roads: RatedRoads, places: Places, what: str) -> list[tuple[Places, Selection]]:
@@ -110,17 +155,15 @@ def _each(roads: RatedRoads, places: Places, what: str) -> list[tuple[Places, Se
         raise InputError(f"exits to {what}: {str(error).removeprefix('where: ')}") from None
 
 
-def _outward(roads: RatedRoads, darts: Mask, beyond: Mask, exits: Mask) -> Mask:
-    """The darts by which a road leaves the zone, or goes on as one that does, or nears an exit."""
-    layout = roads.layout
+def _leaving(layout: StreetLayout, darts: Mask, beyond: Mask) -> Mask:
+    """The darts by which a road leaves the zone, or goes on as one that does."""
     head, leaving = layout.graph.head, beyond[layout.graph.head]
-    if not darts.any() or (darts & leaving).any():
+    if (darts & leaving).any():
         return darts & leaving
     is_end = np.bincount(layout.tail[darts], minlength=layout.size) == 1
-    if (goes_on := darts & (is_end & arrives(layout, leaving[layout.graph.twin]))[head]).any():
-        streets = np.diff(layout.graph.first)[head]  # the end with fewer is the one out of town
-        return np.asarray(goes_on & (streets == streets[goes_on].min()))
-    return darts & _nears(roads, exits)
+    goes_on = darts & (is_end & arrives(layout, leaving[layout.graph.twin]))[head]
+    streets = np.diff(layout.graph.first)[head]  # the end with fewer is the one out of town
+    return np.asarray(goes_on & (streets == streets[goes_on].min(initial=len(head))))
 
 
 def _nears(roads: RatedRoads, exits: Mask) -> Mask:

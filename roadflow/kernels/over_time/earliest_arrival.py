@@ -4,8 +4,8 @@ A round grows a tree backwards from the sinks and sends all that it can carry. I
 not fill a layer, each searches further and then draws on all the ways that it found.
 
 Rounds are quick while the ways are wide, but each starts afresh. On thin ways they gain little at a
-time, so the rest is sent path by path. Rounds take it that anybody can wait anywhere, so a network
-that limits its holdover is filled by paths alone.
+time, so the rest is sent path by path. Where holdover is limited, rounds let nobody wait, so only
+paths can show that a layer is full.
 """
 
 from collections.abc import Mapping
@@ -22,7 +22,7 @@ from roadflow.kernels.types import UNLIMITED, Amounts, Indices, Table
 
 _THINNER = 3
 _MOST_SWEEPS, _WORTH_A_SWEEP = 8, 0.01
-_PLAIN_ROUNDS, _SURPLUS = 3, 8
+_PLAIN_ROUNDS, _PARTIAL_ROUNDS, _SURPLUS = 3, 64, 8
 _STEPS_A_BRANCH = 3  # of drawing, that take as long
 _WIDE_FAILURES = 3  # after these, the ways are thin
 _THIN_EFFORT = 2  # for each cell behind the last cut, that rounds may spend on thin ways
@@ -54,7 +54,7 @@ class LayerFiller:
     def fill(self, flow: Table, stock: Table, top: int, enough: int) -> Indices | None:
         """Make the flow maximum up to layer `top`. Give the least cut, unless `enough` are safe."""
         self._follow_tracks(flow, stock, top)
-        cut = self._in_rounds(flow, stock, top, enough) if self._dead_cells is None else None
+        cut = self._in_rounds(flow, stock, top, enough)
         while cut is None and stock[top, self._net.sinks].sum() < enough:
             cut = self._by_paths(flow, stock, top)
         if cut is not None and not self._holds_full_sink(cut, stock[top]):
@@ -68,17 +68,20 @@ class LayerFiller:
         them in each round. After two failures, one search of all shows if any is worth trying.
         """
         least, failures, in_a_row, rounds = self._wide, 0, 0, 0
-        on_thin, most_on_thin = 0, 0
+        on_thin, most_on_thin, is_partial = 0, 0, self._dead_cells is not None
         while stock[top, self._net.sinks].sum() < enough:
             if on_thin > most_on_thin and self._on_thin > _THIN_ALLOWANCE:
                 break
+            if is_partial and rounds == _PARTIAL_ROUNDS:
+                break
             width, rounds, before = least if in_a_row < 2 else 1, rounds + 1, self.effort
-            passed_over = self._round(flow, stock, top, width, is_plain=rounds <= _PLAIN_ROUNDS)
+            is_plain = is_partial or rounds <= _PLAIN_ROUNDS
+            passed_over = self._round(flow, stock, top, width, is_plain=is_plain)
             if failures >= _WIDE_FAILURES:
                 on_thin += self.effort - before
                 self._on_thin += self.effort - before
             if passed_over == 0:
-                return self._search.label.copy()
+                return None if is_partial else self._search.label.copy()
             in_a_row = 0 if passed_over is None else in_a_row + 1
             if passed_over is not None:
                 least, failures = max(min(least // _THINNER, passed_over), 1), failures + 1

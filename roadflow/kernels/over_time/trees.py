@@ -1,7 +1,8 @@
 """Searching backwards from the sinks through the residual network, and sending along the tree.
 
 Whatever can reach a cell can wait for it, so one label for each vertex, the latest layer reached,
-stands for all its cells up to there.
+stands for all its cells up to there. Where holdover is limited that is not so. The search then lets
+nobody wait, and may miss some ways.
 """
 
 from typing import Annotated, NamedTuple, TypeAlias
@@ -92,6 +93,8 @@ def grow(
         count, found = count + 1, found or supply > 0
         if supply >= wanted:
             continue
+        if net.holdover[vertex, 2] < UNLIMITED:  # arrivals must not add to the stock
+            below = branch["layer"] - 1
         for dart in range(first[vertex], first[vertex + 1]):
             when, spare, thin = _latest_spare(net, flow, used, label, dart, below, layer, least)
             if spare >= least:

@@ -1,6 +1,6 @@
 """Several simulations at once, on threads. Each gives just what it would alone."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from statistics import fmean
 from threading import Event
@@ -25,7 +25,14 @@ def simulate_each(
 
     They are set up in this thread, as that fills caches which they share.
     """
-    simulations, stopped = [Simulation(problem, *case, 0) for case in cases], Event()
+    return run_all([Simulation(problem, *case) for case in cases], report)
+
+
+def run_all(
+    simulations: Sequence[Simulation], report: Callable[[float], None] | None = None
+) -> list[Trips]:
+    """Drive each to its end."""
+    stopped = Event()
     threads = ThreadPoolExecutor(min(cpu_count(), _MOST_THREADS))
     with progress("Simulating drivers") as update, threads:
         try:

@@ -56,10 +56,15 @@ class Simulation:
     """Vehicles on their course. Times are seconds."""
 
     def __init__(
-        self, problem: TimedProblem, drivers: Drivers, change: Change | None, logged_moves: int
+        self,
+        problem: TimedProblem,
+        drivers: Drivers,
+        change: Change | None = None,
+        logged_moves: int = 0,
+        fleet: Fleet | None = None,
     ) -> None:
         setting, closures = problem.steady.setting, problem.closures
-        fleet = muster(problem, drivers)
+        fleet = fleet or muster(problem, drivers)
         if change:
             setting = change.setting
             closures = with_exits_cut_off(setting, setting.exits.room > 0, closures)
@@ -127,16 +132,20 @@ class Simulation:
             until = min(
                 end, self._now + LONGEST_DRIVE, coming, self._losses[0][0] if self._losses else end
             )
-            log, patience = self._log[self._moves :], float(self._model.patience_seconds)
-            self._now, moves, done, has_filled = drive(
-                *self._traffic, self._alarms, log, self._now, float(until), patience
-            )
-            self._moves, self._on_the_way = self._moves + moves, self._on_the_way - done
-            if has_filled:
+            if self._drive_until(float(until), self._log[self._moves :]):
                 self._is_stale = True
                 self._plan()
             self._change_roads()
         self._look()
+
+    def _drive_until(self, second: float, log: Array) -> bool:
+        """Say whether it stopped short, as a shelter has filled."""
+        patience = float(self._model.patience_seconds)
+        self._now, moves, done, has_filled = drive(
+            *self._traffic, self._alarms, log, self._now, second, patience
+        )
+        self._moves, self._on_the_way = self._moves + moves, self._on_the_way - done
+        return has_filled
 
     def trips(self) -> Trips:
         """What happened, once it is over."""

@@ -8,10 +8,12 @@ certainty raises an `InputError` of one line.
 
 from roadflow.inputs.arrivals import Arrivals, is_raster, read_arrivals
 from roadflow.inputs.cells import (
+    Role,
     epoch_time,
     find_column,
     location_columns,
     one_line,
+    role_of,
     to_numbers,
     unit_of,
     with_epoch_read,

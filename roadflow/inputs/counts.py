@@ -13,10 +13,13 @@ from roadflow.inputs.cells import (
     HOW_TO_CHOOSE,
     NO_COLUMN,
     Floats,
+    Role,
     Unit,
     choose_count_column,
+    choose_role_column,
     listed,
     quoted,
+    role_of,
     rows_named,
     to_amounts,
     unit_of,
@@ -44,26 +47,41 @@ class Counts:
 
 
 def read_counts(
-    source: object, *, crs: CRS, near: Bounds | None = None, column: str | None = None
+    source: object,
+    *,
+    crs: CRS,
+    near: Bounds | None = None,
+    column: str | None = None,
+    role: Role | None = None,
 ) -> Counts:
     """Counts from anything that `read_places` takes, or from a population raster.
 
-    `column` names the column or band to use, or is ``"none"`` to count each place once.
+    `column` names the column or band to use, or is ``"none"`` to count each place once. Without
+    it, a `role` takes the column of workers or of visitors, and none takes that of residents.
     """
     if isinstance(source, str | os.PathLike):
         file, layer = file_and_layer(source)
         if file.suffix.lower() in RASTERS:
             refuse_layer(layer, file.name)
             cells, band = read_raster(file, CRS(crs), near, column)
+            if role and column is None and role != (role_of(band) or role_of(file.stem)):
+                raise InputError(
+                    f"{file.name}: nothing says that it counts {role}, and not residents; put"
+                    f" {role!r} in its name, or choose its band with roadflow.Demand(..., column=...)"
+                )
             return Counts(cells, band, unit_of(band) or unit_of(file.stem) or "people", file.name)
     frame, label = load_places(source, crs=crs, near=near, what="vehicles")
     has_areas = (shapely.get_dimensions(frame.geometry.to_numpy()) == 2).any()
-    name = choose_count_column(frame, column, label)
+    if role and column is None:
+        name: str | None = choose_role_column(frame, role, label)
+    else:
+        name = choose_count_column(frame, column, label)
     if name is not None:
         counts = _counts_in(frame, name, label)
         warn_of_kept_totals(frame, label)
         frame, counts = counted_once(frame, counts, label)
-        return Counts(_points_and_areas(frame, counts, label), name, unit_of(name), label)
+        unit = unit_of(name) or ("people" if role and role_of(name) else None)
+        return Counts(_points_and_areas(frame, counts, label), name, unit, label)
     if column is None and has_areas:
         others = [each for each in frame.columns if each != "geometry"]
         among = f" among {listed(others)}" * bool(others)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
 from roadflow.common import Limit
-from roadflow.errors import InputError, warn
+from roadflow.errors import InputError
 from roadflow.inputs.cells import HOW_TO_CHOOSE, Floats, listed, reading, words_of
 from roadflow.inputs.projection import NEAR_METRES, Bounds, is_on_earth, padded, project
 
@@ -48,9 +48,10 @@ def read_raster(
             cells = _cells(raster, rows + window[0][0], columns + window[1][0])
     if cells.empty:
         raise InputError(f"{file.name}: holds nobody near the roads; check that it covers them")
-    if {"density", "dens", "pd"}.intersection(words_of(f"{file.stem} {name}")):
-        warn(
-            f"{file.name}: looks like a density, but its cells are read as counts; check its units"
+    if band is None and {"density", "dens", "pd"}.intersection(words_of(f"{file.stem} {name}")):
+        raise InputError(
+            f"{file.name}: looks like a density; give a raster of counts, or if its cells are"
+            f" counts, choose band 1 with {HOW_TO_CHOOSE}"
         )
     geometry = project(cells, crs, None, file.name)
     return gpd.GeoDataFrame({"count": values[rows, columns]}, geometry=geometry), name

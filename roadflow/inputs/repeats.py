@@ -6,19 +6,21 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from roadflow.errors import warn
+from roadflow.errors import InputError, warn
 from roadflow.inputs.cells import Floats, Mask, is_area_id, is_blank, quoted, rows_named
 
 Groups = NDArray[np.intp]
 
 _FEW = 10  # so small a count may be the same on all the parcels of a tract by chance
-_MOSTLY = 0.9  # of a polygon's area
+_MOSTLY, _SLIVERS = 0.75, 0.1  # of a polygon's area
+# How many times its own count a polygon's parts may hold, if they fill it and if they do not.
+_OTHER_YEAR, _ROUNDING = 1.25, 1.02
 
 
 def counted_once(
     frame: gpd.GeoDataFrame, counts: Floats, label: str
 ) -> tuple[gpd.GeoDataFrame, Floats]:
-    """Drop the repeats that are sure, and warn of those that are only likely."""
+    """Count repeated and nested polygons once. Repeats that are only likely stay, with a warning."""
     is_area = shapely.get_dimensions(frame.geometry.to_numpy()) == 2
     # Blocks rightly share their tract's id.
     ids = [name for name in frame.columns if is_area_id(name) and counts.max() > _FEW]
@@ -32,12 +34,7 @@ def counted_once(
         return frame, counts
     by_id = [_groups(frame[finest], is_area)] if finest else []
     frame, counts = _each_area_once(frame, counts, label, by_id, _same_shapes(frame, is_area))
-    if (is_inner := _within_others(frame.geometry.to_numpy(), counts)).any():
-        warn(
-            f"{label}: {counts[is_inner].sum():,.0f} are counted in polygons that lie within"
-            " others, and are added to theirs; if a town and its parts are both there, keep one"
-        )
-    return frame, counts
+    return _less_inner_counts(frame, counts, label)
 
 
 def _each_area_once(
@@ -83,11 +80,60 @@ def _same_shapes(frame: gpd.GeoDataFrame, is_area: Mask) -> Groups:
     return _groups(pd.Series(alike.ravel()), is_area)
 
 
-def _within_others(shapes: NDArray[np.object_], counts: Floats) -> Mask:
-    """The polygons that a larger one with a count all but covers."""
-    size = shapely.area(shapes) * (counts > 0)
-    inner, outer = shapely.STRtree(shapes).query(shapely.point_on_surface(shapes), "within")
-    is_smaller = (size[inner] > 0) & (size[inner] < _MOSTLY * size[outer])
+def _less_inner_counts(
+    frame: gpd.GeoDataFrame, counts: Floats, label: str
+) -> tuple[gpd.GeoDataFrame, Floats]:
+    """A polygon that holds others keeps only the rest of its count, on the rest of its ground.
+
+    The smallest go first, so that blocks are taken off their tract, and both off their town.
+    """
+    shapes = frame.geometry.to_numpy()
+    same = _same_shapes(frame, shapely.get_dimensions(shapes) == 2)
+    _, first, same = np.unique(same, return_index=True, return_inverse=True)
+    shapes, own = shapes[first], np.bincount(same, counts).astype(float)
+    nested = _nested(shapes, own)
+    if nested.empty:
+        return frame, counts
+    ground = shapes.copy()
+    for _, pairs in nested.groupby("rank"):
+        outer, inner = pairs["outer"].iloc[0], pairs["inner"].to_numpy()
+        uncovered = shapely.difference(shapes[outer], shapely.union_all(shapes[inner]))
+        room = uncovered.area / shapes[outer].area
+        is_filled = room < 1 - _MOSTLY
+        # Parts that fill a polygon are all of it, even where their borders stray over its own.
+        held = own[inner].sum() if is_filled else own[inner] @ pairs["share"].to_numpy()
+        if held > own[outer] * (_OTHER_YEAR if is_filled else _ROUNDING):
+            row = rows_named(frame.index, np.arange(len(frame)) == first[outer])
+            raise InputError(
+                f"{label}, {row}: counts {own[outer]:,.0f}, but the polygons within it count"
+                f" {held:,.0f}, so it cannot be their total; keep one level, as in"
+                " 'file|level=tract', or cut them out of it if they are to be added"
+            )
+        rest = max(own[outer] - held, 0)
+        # Slivers between borders that do not quite coincide are nobody's home.
+        if rest and room > min(_SLIVERS, rest / own[outer] / 2):
+            ground[outer] = uncovered
+        own[outer] = rest
+    warn(
+        f"{label}: some polygons lie within others, and are taken to be part of their counts:"
+        f" {own.sum():,.0f} in all, and not {counts.sum():,.0f}. To add them, cut them out"
+    )
+    return gpd.GeoDataFrame(geometry=ground, index=frame.index[first], crs=frame.crs), own
+
+
+def _nested(shapes: NDArray[np.object_], counts: Floats) -> pd.DataFrame:
+    """Each ``inner`` polygon that is mostly in a larger, ``outer`` one with a count.
+
+    ``share`` is how much of the inner is, and ``rank`` orders the outer from the smallest.
+    """
+    size = shapely.area(shapes)
+    rank = np.argsort(np.argsort(size, kind="stable"))
+    outer, inner = shapely.STRtree(shapely.point_on_surface(shapes)).query(shapes, "contains")
+    is_smaller = (size[inner] > 0) & (rank[inner] < rank[outer]) & (counts[outer] > 0)
     inner, outer = inner[is_smaller], outer[is_smaller]
-    shared = shapely.area(shapely.intersection(shapes[inner], shapes[outer]))
-    return np.isin(np.arange(len(shapes)), inner[shared > _MOSTLY * size[inner]])
+    shapely.prepare(shapes[outer])
+    share, sticks_out = np.ones(len(inner)), ~shapely.covers(shapes[outer], shapes[inner])
+    common = shapely.intersection(shapes[inner[sticks_out]], shapes[outer[sticks_out]])
+    share[sticks_out] = shapely.area(common) / size[inner[sticks_out]]
+    pairs = pd.DataFrame({"inner": inner, "outer": outer, "share": share, "rank": rank[outer]})
+    return pairs[share >= _MOSTLY]

@@ -1,68 +1,60 @@
-"""Which shelters of a list take nobody, and which are safe even inside the zone."""
+"""Which shelters of a list are known to be open, and which are safe even inside the zone.
+
+Statuses go by an allow-list: every word of one must be understood, and together they must say
+open. So "standby", "open but damaged" and a blank all leave their shelter out.
+"""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
-from roadflow.errors import warn
 from roadflow.inputs.cells import (
-    Floats,
     Mask,
     find_column,
-    listed,
-    quoted,
-    rows_named,
+    is_blank,
+    is_number,
+    key_of,
+    tidy,
     vocabulary,
     words_of,
 )
 
-_FILLER = frozenset(
+_NAME_FILLER = frozenset(
     words_of(
-        "is or shelter shel site facility center centre current currently now code desc evac"
-        " evacuation evacuees activation operation operations capacity occupancy"
+        "is or yn y n flag shelter shel site facility center centre current currently now today"
+        " code desc evac evacuation evacuees activation operation operations capacity occupancy"
+        " for to use public"
     )
 )
-_PERCENT = {"percent", "pct"}
-_MAY_BE_STATUS = {"state", "condition"}  # or the state that it is in, or that of its roof
-_NO_ROOM = re.compile(r"\b(at|over) capacity|\bnot (accepting|in use)|\bout of service")
-_FULL_SERVICE = re.compile(r"\bfull (service|access)")
+# "Kitchen status" and "status date" are not the shelter's status.
+_OTHER_SUBJECTS = frozenset(
+    words_of(
+        "kitchen pet pets animal animals generator power wifi internet ada wheelchair shower"
+        " showers geocode geocoding match owner ownership date time hours updated update by source"
+    )
+)
+# It may be the state that the shelter lies in, or the condition of its roof.
+_MAY_BE_STATUS = frozenset(words_of("state condition"))
+_STATUS_OR_PROVINCE = frozenset(words_of("estado stato état"))
+_PERCENT = frozenset(["percent", "pct"])
+_HARMLESS_WORDS = frozenset(
+    words_of(
+        "is now currently still and y with shelter evacuees residents people clients general"
+        " population space spaces room beds pet pets friendly welcome allowed ada accessible yes"
+        " fully"
+    )
+)
+_HARMLESS_PHRASES = re.compile(
+    r"\b(not full|no pets|full (service|access)|24 (7|hours|hrs|h)|to (the public|public|all))\b"
+)
 
 
-def shut_shelters(frame: pd.DataFrame, label: str) -> Mask:
-    """The rows that are closed or full, by a column of statuses or one of yes and no."""
-    is_shut = np.zeros(len(frame), np.bool_)
-    for name in frame.columns:
-        words = set(words_of(name)) - _FILLER
-        if len(words) == 1 and words <= vocabulary.SHUT:
-            is_shut |= _answers(frame[name], vocabulary.YES)
-        elif len(words) == 1 and words <= vocabulary.OPEN:
-            is_shut |= _answers(frame[name], vocabulary.NO | vocabulary.SHUT)
-        elif _names_a_status(words):
-            is_shut |= _shut_by_status(frame[name], label)
-        elif len(words) == 1 and words <= _MAY_BE_STATUS:
-            is_shut |= _answers(frame[name], vocabulary.SHUT)
-        elif words & _PERCENT and words - _PERCENT <= {"full", "occupied"}:
-            is_shut |= _percentages(frame[name]) >= 100
-    for name in frame.columns.drop("geometry"):
-        if (says_so := _answers(frame[name], frozenset(["closed"])) & ~is_shut).any():
-            warn(
-                f"{label}, {rows_named(frame.index, says_so)}: is taken to be open, though"
-                f" {quoted(name)} says closed; if that is of the shelter, rename it 'status'"
-            )
-    return is_shut
-
-
-def _names_a_status(words: set[str]) -> bool:
-    """As "operational status" and "open/closed" do, and "kitchen status" does not."""
-    is_either = bool(words & vocabulary.OPEN and words & vocabulary.SHUT)
-    known = vocabulary.STATUS | vocabulary.OPEN | vocabulary.SHUT
-    return words <= known and (is_either or bool(words & vocabulary.STATUS))
-
-
-def _percentages(cells: pd.Series) -> Floats:
-    text = cells.astype(str).str.strip(" %").str.replace(",", ".")
-    return np.asarray(pd.to_numeric(text, errors="coerce"), float)
+def shut_shelters(frame: pd.DataFrame) -> dict[str, Mask]:
+    """For each column that bears on it, the rows that it does not show to be open."""
+    found = {name: _shut_by(frame[name]) for name in frame.columns.drop("geometry")}
+    return {name: rows for name, rows in found.items() if rows.any()}
 
 
 def refuges(frame: pd.DataFrame) -> Mask:
@@ -70,30 +62,59 @@ def refuges(frame: pd.DataFrame) -> Mask:
     column = find_column(frame, ["refuge", "is refuge"])
     if column is None:
         return np.zeros(len(frame), np.bool_)
-    return _answers(frame[column], vocabulary.YES)
+    return _where(frame[column], lambda words: bool(vocabulary.YES.intersection(words[:1])))
 
 
-def _answers(cells: pd.Series, answer: frozenset[str]) -> Mask:
-    words = (words_of(cell)[:1] for cell in cells.tolist())
-    return np.array([bool(answer.intersection(first)) for first in words], np.bool_)
+def _shut_by(cells: pd.Series) -> Mask:
+    """What one column says, read as its name or else its cells suggest."""
+    name = set(words_of(cells.name)) - _NAME_FILLER
+    if name & _OTHER_SUBJECTS:
+        return np.zeros(len(cells), np.bool_)
+    if name & _PERCENT and name - _PERCENT <= {"full", "occupied"}:
+        text = cells.astype(str).str.strip(" %").str.replace(",", ".")
+        return np.asarray(pd.to_numeric(text, errors="coerce") >= 100)
+    if name and name <= vocabulary.SHUT:  # a tick, a date or a reason all mean that it is
+        return ~(is_blank(cells) | _where(cells, _says_no))
+    if name and name <= vocabulary.OPEN | vocabulary.USABLE and not _counts_room(cells):
+        return ~(_where(cells, _says_yes) | _where(cells, _says_open))
+    if _is_the_status(name, cells):
+        return ~_where(cells, _says_open)
+    is_plain = _where(cells, lambda words: len(words) == 1 and words[0] in vocabulary.PLAIN_STATUS)
+    if is_plain.any() and (name & _MAY_BE_STATUS or 2 * is_plain.sum() >= (~is_blank(cells)).sum()):
+        return ~_where(cells, _says_open)
+    # Notes, and even names, may tell of a closure.
+    return _where(cells, lambda words: bool(vocabulary.OUT_OF_USE.intersection(words)))
 
 
-def _shut_by_status(cells: pd.Series, label: str) -> Mask:
-    verdicts = {cell: _is_shut(words_of(cell)) for cell in cells.dropna().astype(str).unique()}
-    if unknown := [cell for cell, verdict in verdicts.items() if verdict is None and cell.strip()]:
-        warn(
-            f"{label}, column {quoted(cells.name)}: {listed(unknown)} is taken to mean open; write"
-            " 'closed' for a shelter that takes nobody"
-        )
-    return np.array([bool(verdicts.get(str(cell))) for cell in cells.tolist()], np.bool_)
+def _is_the_status(name: set[str], cells: pd.Series) -> bool:
+    """As "operational status" and "open/closed" are, and "estado" is not if it says "SP"."""
+    if name and name <= _STATUS_OR_PROVINCE:
+        return not all(len(key_of(cell)) == 2 for cell in cells.dropna())
+    return bool(name & vocabulary.STATUS or (name & vocabulary.OPEN and name & vocabulary.SHUT))
 
 
-def _is_shut(words: list[str]) -> bool | None:
-    """None for a status such as "standby", which says neither."""
-    words = _FULL_SERVICE.sub("", " ".join(words)).split()
-    is_denied = bool({"not", "no", "pre"}.intersection(words))
-    if _NO_ROOM.search(" ".join(words)):
-        return True
-    if vocabulary.SHUT.intersection(words):
-        return not (is_denied and "full" in words)
-    return is_denied if vocabulary.OPEN.intersection(words) else None
+def _counts_room(cells: pd.Series) -> bool:
+    """Whether a column such as "available" holds the places that are left, and not yes and no."""
+    filled = cells[~is_blank(cells)]
+    is_answer = _where(filled, _says_yes) | _where(filled, _says_no)
+    return "available" in words_of(cells.name) and any(map(is_number, filled[~is_answer]))
+
+
+def _where(cells: pd.Series, holds: Callable[[list[str]], bool]) -> Mask:
+    """The cells whose words pass a test. Blanks never do, and nor does a question."""
+    texts = [re.sub(r"^([01])\.0$", r"\1", tidy(cell)) for cell in cells.tolist()]
+    verdicts = {text: holds(words_of(text.replace("?", " maybe"))) for text in set(texts)}
+    return np.array([verdicts[text] for text in texts], np.bool_) & ~is_blank(cells)
+
+
+def _says_yes(words: list[str]) -> bool:
+    return len(words) == 1 and words[0] in vocabulary.YES
+
+
+def _says_no(words: list[str]) -> bool:
+    return len(words) == 1 and words[0] in vocabulary.NO
+
+
+def _says_open(words: list[str]) -> bool:
+    telling = set(_HARMLESS_PHRASES.sub("", " ".join(words)).split()) - _HARMLESS_WORDS
+    return words == ["yes"] or (bool(telling) and telling <= vocabulary.OPEN)

@@ -6,6 +6,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
+from roadflow.common import listing
 from roadflow.errors import InputError, warn
 from roadflow.inputs.cells import (
     Floats,
@@ -49,8 +50,8 @@ class ShelterList:
     Attributes
     ----------
     sites
-        A point for each, with its ``name``, whether it ``is_shut`` (closed or full), and whether
-        it ``is_refuge``, which is safe even inside the zone.
+        A point for each, with its ``name``, whether it ``is_shut`` (not known to be open), and
+        whether it ``is_refuge``, which is safe even inside the zone.
     """
 
     def __init__(self, source: object, *, crs: CRS, near: Bounds | None = None) -> None:
@@ -59,42 +60,66 @@ class ShelterList:
         )
         self.column = _capacity_column(frame, self.label)
         frame = _one_site_each(frame, self.label, has_capacities=self.column is not None)
-        self._frame = frame = _without_repeats(frame, self.column, self.label)
+        is_shut = _are_shut(frame, self.label)
+        is_first = ~_repeats(frame, self.column, self.label)
+        self._frame = frame = frame[is_first]
         self.sites = gpd.GeoDataFrame(
             {
                 "name": _names(frame),
-                "is_shut": shut_shelters(frame, self.label),
+                "is_shut": is_shut[is_first],
                 "is_refuge": refuges(frame),
             },
             geometry=shapely.point_on_surface(frame.geometry.to_numpy()),
             crs=frame.crs,
         )
 
-    def room(self, chosen: Mask) -> tuple[Floats, list[Unit | None]]:
-        """The room that is left in the chosen shelters, and its unit where the list tells.
+    def room(self, chosen: Mask) -> tuple[Floats, list[Unit]]:
+        """The room that is left in the chosen shelters, and its unit: people, unless the list says.
 
         It is infinite where a cell says ``unlimited`` or there is no column of capacities. A blank
         cell is an error, since it may as well mean "closed" or "not known" as "no limit".
         """
         frame = self._frame[chosen]
         if self.column is None or frame.empty:
-            return np.full(len(frame), np.inf), [None] * len(frame)
+            return np.full(len(frame), np.inf), ["people"] * len(frame)
         units = _units(frame, self.column, self.label)
         taken = _occupancy(frame, self.column, units, self.label)
         room = np.maximum(_room(frame[self.column], self.label) - taken, 0)
         return np.fmin(room, _remaining(frame, self.column, self.label)), units
 
 
-def _without_repeats(frame: gpd.GeoDataFrame, capacity: str | None, label: str) -> gpd.GeoDataFrame:
+def _are_shut(frame: gpd.GeoDataFrame, label: str) -> Mask:
+    """The rows that are not known to be open. One that is listed twice must be open in both."""
+    is_shut, names = np.zeros(len(frame), np.bool_), np.array(_names(frame))
+    for column, rows in shut_shelters(frame).items():
+        is_shut |= rows
+        said = np.where(is_blank(frame[column]), "", frame[column].map(tidy).to_numpy(str))
+        is_unclear = rows & [key_of(cell) not in vocabulary.SHUT | vocabulary.NO for cell in said]
+        if is_unclear.any():
+            statuses = dict.fromkeys(
+                quoted(cell) if cell else "a blank" for cell in said[is_unclear]
+            )
+            warn(
+                f"{label}: left out {listed(names[is_unclear])}, as column {quoted(column)} does"
+                f" not show them to be open ({listing(statuses, most=5)}); correct it, or drop it"
+                " if it is not about that"
+            )
+    return np.asarray(
+        pd.Series(is_shut).groupby([names, frame.geometry.to_wkb().values]).transform("any")
+    )
+
+
+def _repeats(frame: gpd.GeoDataFrame, capacity: str | None, label: str) -> Mask:
     """Lists that were joined end to end have some shelters twice, whose room would double."""
     if (name := _name_column(frame)) is None or capacity is None:
-        return frame
+        return np.zeros(len(frame), np.bool_)
     cells = {"name": frame[name], "room": frame[capacity], "site": frame.geometry.to_wkb()}
     repeats = pd.DataFrame(cells).duplicated().to_numpy() & ~is_blank(frame[name])
-    if not repeats.any():
-        return frame
-    warn(f"{label}, {rows_named(frame.index, repeats)}: repeats an earlier row, and is left out")
-    return frame[~repeats]
+    if repeats.any():
+        warn(
+            f"{label}, {rows_named(frame.index, repeats)}: repeats an earlier row, and is left out"
+        )
+    return np.asarray(repeats)
 
 
 def _one_site_each(frame: gpd.GeoDataFrame, label: str, has_capacities: bool) -> gpd.GeoDataFrame:
@@ -120,9 +145,9 @@ def _capacity_column(frame: gpd.GeoDataFrame, label: str) -> str | None:
     if not candidates:
         sizes = [name for name in frame.columns if "size" in words_of(name)]
         if unused := numeric_columns(frame) + sizes:
-            warn(
-                f"{label}: every shelter is taken to be unlimited; if one of {listed(unused)} holds"
-                " the capacities, rename it 'capacity'"
+            raise InputError(
+                f"{label}: cannot tell whether {listed(unused)} holds the capacities; rename the"
+                " one that does 'capacity', or add a column 'capacity' that says 'unlimited'"
             )
         return None
     column: str = candidates[0]
@@ -162,15 +187,13 @@ def _room(values: pd.Series, label: str) -> Floats:
     return room
 
 
-def _occupancy(
-    frame: gpd.GeoDataFrame, capacity: str, units: list[Unit | None], label: str
-) -> Floats:
+def _occupancy(frame: gpd.GeoDataFrame, capacity: str, units: list[Unit], label: str) -> Floats:
     """The people who are there already. They say nothing of the room for vehicles."""
     column = find_column(frame, vocabulary.OCCUPANCY)
-    if column is None or column == capacity or share_of_numbers(frame[column]) < 1:
+    if column is None or column == capacity or not share_of_numbers(frame[column]):
         return np.zeros(len(frame))
     people = to_numbers(frame[column], what=f"{label}, column {quoted(column)}")
-    is_counted = (people > 0) & np.array([unit in (None, "people") for unit in units], np.bool_)
+    is_counted = (people > 0) & np.array([unit == "people" for unit in units], np.bool_)
     if is_counted.any():
         warn(f"{label}: those in {quoted(column)} are taken off the room; if wrong, rename it")
     return np.where(is_counted, people, 0)
@@ -183,7 +206,7 @@ def _remaining(frame: gpd.GeoDataFrame, capacity: str, label: str) -> Floats:
         is_of_room = _PLAIN_WORDS.issuperset(words - vocabulary.REMAINING)
         is_alike = _unit(name) in (None, _unit(capacity) or "people")
         if words & vocabulary.REMAINING and is_of_room and is_alike:
-            if share_of_numbers(frame[name]) < 1:
+            if not share_of_numbers(frame[name]):
                 continue
             left = to_numbers(frame[name], what=f"{label}, column {quoted(name)}")
             # Alone, "available" may say yes and no as 1 and 0.
@@ -199,18 +222,18 @@ def _unit(name: object) -> Unit | None:
     return units[0] if len(units) == 1 else None
 
 
-def _units(frame: gpd.GeoDataFrame, capacity: str, label: str) -> list[Unit | None]:
-    """The unit in the name of the column of capacities, or else in a column of units."""
+def _units(frame: gpd.GeoDataFrame, capacity: str, label: str) -> list[Unit]:
+    """The unit in the capacities' name, or else in a column of units. Agencies mean people."""
     column = find_column(frame, ["unit", "units", "capacity unit"])
     if _unit(capacity) or column is None or is_blank(frame[column]).all():
-        return [_unit(capacity)] * len(frame)
+        return [_unit(capacity) or "people"] * len(frame)
     units = [_unit(cell) for cell in frame[column]]
     if (unknown := np.array([unit is None for unit in units])).any():
         raise InputError(
             f"{label}, column {quoted(column)}, {rows_named(frame.index, unknown)}: is not a unit;"
             " write vehicles, people or households"
         )
-    return units
+    return [unit for unit in units if unit]
 
 
 def _name_column(frame: gpd.GeoDataFrame) -> str | None:

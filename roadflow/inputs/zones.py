@@ -110,13 +110,28 @@ def _areas(places: SourceTable) -> list[shapely.Polygon]:
             f"{places.label}: its lines do not close round an area;"
             " end the path where it starts, or draw a polygon"
         )
-    if left_out := sum(not _is_closed(line) for line in parts_of(loose)):
-        warn(f"{places.label}: {left_out} line(s) do not close, and are left out of the zone")
+    left_out = [line for line in parts_of(loose) if not _is_closed(line)]
+    # A line that comes most of the way back is likelier an unfinished outline than a route.
+    outlines = [line for line in left_out if line.length > 2 * _gap(line)]
+    if (
+        outlines
+        and not shapely.covers(shapely.union_all(repaired(np.array(areas))), outlines).all()
+    ):
+        raise InputError(
+            f"{places.label}: a line goes most of the way round an area and does not close; end"
+            " it where it starts, or remove it"
+        )
+    if left_out:
+        warn(f"{places.label}: {len(left_out)} line(s) do not close, and are left out of the zone")
     if closed and (dimensions == 2).any():
         warn(
             f"{places.label}: {len(closed)} closed line(s) are part of the zone, like its polygons"
         )
     return areas
+
+
+def _gap(line: shapely.LineString) -> float:
+    return float(shapely.Point(line.coords[0]).distance(shapely.Point(line.coords[-1])))
 
 
 def _is_closed(line: shapely.LineString) -> bool:

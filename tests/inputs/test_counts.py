@@ -263,12 +263,6 @@ def test_a_repeat_is_known_however_its_polygon_is_written(roads):
 
 
 def test_counts_that_may_be_doubled_are_kept_and_reported(roads):
-    parts = tracts(0, 1, vehicles=[400, 500])
-    town = gpd.GeoDataFrame(
-        {"vehicles": [900]}, geometry=[parts.union_all().envelope], crs=parts.crs
-    )
-    with pytest.warns(RoadflowWarning, match="900 are counted in polygons that lie within"):
-        assert read_counts(pd.concat([town, parts]), **roads).frame["count"].sum() == 1800
     joined = gpd.GeoDataFrame({"GEOID": "06007001800", "people": [900] * 2}, geometry=POINTS[:2])
     with pytest.warns(RoadflowWarning, match="points of each 'GEOID' all have one count"):
         assert read_counts(joined, **roads).frame["count"].sum() == 1800

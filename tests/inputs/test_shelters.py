@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from shapely import MultiPoint, Point
 
-from roadflow.errors import RoadflowWarning
+from roadflow.errors import RoadflowWarning, listening
 from roadflow.inputs.shelters import ShelterList
 
 HERE = Point(-121.6, 39.75)
@@ -31,14 +31,14 @@ def shelters(write, roads):
 @pytest.mark.parametrize(
     ("column", "unit"),
     [
-        ("Capacity", None),
-        ("EVAC_CAP", None),
+        ("Capacity", "people"),
+        ("EVAC_CAP", "people"),
         ("Capacity (people)", "people"),
         ("beds", "people"),
         ("Parking spaces", "vehicles"),
         ("max_vehicles", "vehicles"),
         ("households", "households"),
-        ("Kapazität", None),
+        ("Kapazität", "people"),
     ],
 )
 def test_the_name_of_the_capacity_gives_its_unit(column, unit, shelters):
@@ -57,8 +57,8 @@ def test_shelters_with_no_capacities_are_unlimited(shelters):
     ]
 
 
-def test_an_unknown_column_of_numbers_is_reported(shelters):
-    with pytest.warns(RoadflowWarning, match="unlimited.*'pojemnosc'"):
+def test_an_unknown_column_of_numbers_does_not_mean_unlimited(shelters, refused):
+    with refused("'pojemnosc'.*unlimited"):
         shelters("name,pojemnosc", "A,40", "B,")
 
 
@@ -111,7 +111,35 @@ def test_no_point_of_a_multipoint_is_lost(roads, refused):
         ("is_open", "No", True),
         ("Open", "TRUE", False),
         ("full", "1", True),
-        ("status", "", False),
+        ("status", "", True),
+        ("status", "Standby", True),
+        ("status", "ALERT", True),
+        ("status", "Open but damaged", True),
+        ("status", "Open?", True),
+        ("status", "Will open at 6", True),
+        ("status", "Open to staff only", True),
+        ("status", "No longer active", True),
+        ("status", "2", True),
+        ("status", "Open 24/7, pets welcome", False),
+        ("Red Cross status", "Unknown", True),
+        ("Zustand", "nicht geöffnet", True),
+        ("Statut", "Ouverte", False),
+        ("開設状況", "未開設", True),
+        ("開設状況", "開設中", False),
+        ("Estado", "en preparación", True),
+        ("Estado", "SP", False),
+        ("condition", "Flooded", True),
+        ("Open (Y/N)", "", True),
+        ("Open (Y/N)", "TBD", True),
+        ("open", "1.0", False),
+        ("usable", "no", True),
+        ("damaged", "roof", True),
+        ("closed", "", False),
+        ("closed", "No", False),
+        ("notes", "Gym is closed for repairs", True),
+        ("name", "Full Gospel Open Door Church", False),
+        ("kitchen status", "Closed", False),
+        ("status date", "2024-05-01", False),
         ("SHEL_STAT", "full", True),
         ("state", "closed", True),
         ("state", "CA", False),
@@ -126,14 +154,33 @@ def test_no_point_of_a_multipoint_is_lost(roads, refused):
         ("open hours", "no pets after 9", False),
     ],
 )
-def test_closed_and_full_shelters_are_known_by_their_status(column, cell, is_shut, write, roads):
+def test_a_shelter_is_shut_unless_its_status_says_open(column, cell, is_shut, write, roads):
     path = write(f'lon,lat,beds,{column}\n-121.6,39.75,9,"{cell}"')
-    assert ShelterList(path, **roads).sites["is_shut"].tolist() == [is_shut]
+    with listening():
+        assert ShelterList(path, **roads).sites["is_shut"].tolist() == [is_shut]
 
 
-def test_a_status_that_says_neither_is_reported(shelters):
-    with pytest.warns(RoadflowWarning, match="'STANDBY' is taken to mean open"):
-        shelters("status,beds", "STANDBY,5")
+def test_a_shelter_whose_status_is_not_understood_is_named(shelters):
+    with pytest.warns(RoadflowWarning, match=r"out 'Gym', 'Inn'.*\('STANDBY' and a blank\)"):
+        shelters("name,status,beds", "Gym,STANDBY,5", "Hall,Open,5", "Inn,,5", "Barn,Closed,5")
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_shut"),
+    [
+        (["A,open", "B,pending", "C,open"], [False, True, False]),
+        (["A,open", "A,closed"], [True]),
+    ],
+)
+def test_statuses_are_known_under_any_name_and_in_any_listing(rows, is_shut, write, roads):
+    lines = ["lon,lat,beds,name,phase", *(f"-121.6,39.75,9,{row}" for row in rows)]
+    with pytest.warns(RoadflowWarning):
+        assert ShelterList(write("\n".join(lines)), **roads).sites["is_shut"].tolist() == is_shut
+
+
+def test_an_occupancy_that_is_partly_unreadable_is_not_ignored(shelters, refused):
+    with refused("'occupancy'.*'most'"):
+        shelters("capacity,occupancy", "300,290", "90,most")
 
 
 def test_those_already_there_take_up_room(shelters):
@@ -167,10 +214,3 @@ def test_a_yes_or_other_things_that_are_left_are_no_room(shelters):
 def test_a_maximum_occupancy_is_a_capacity_in_people(shelters):
     with pytest.warns(RoadflowWarning, match="taken from 'max_occupancy'"):
         assert shelters("max_occupancy", "300").iloc[0, 2:].tolist() == [300, "people"]
-
-
-@pytest.mark.parametrize("column", ["notes", "kitchen status"])
-def test_closed_in_a_column_of_unknown_meaning_is_reported(column, write, roads):
-    path = write(f"lon,lat,beds,{column}\n-121.6,39.75,9,CLOSED for repairs")
-    with pytest.warns(RoadflowWarning, match=f"row 2: is taken to be open, though '{column}'"):
-        assert not ShelterList(path, **roads).sites["is_shut"].any()

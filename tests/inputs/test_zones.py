@@ -120,6 +120,12 @@ def test_an_open_line_is_not_a_zone(roads, refused):
         assert_is_zone(read_zone([ZONE, LineString(CORNERS[:-1])], **roads))
 
 
+def test_an_unfinished_outline_beside_a_polygon_is_not_dropped(roads, refused):
+    ward = LineString([(-121.52, 39.7), (-121.5, 39.7), (-121.5, 39.72), (-121.52, 39.72)])
+    with refused("most of the way round"):
+        read_zone([ZONE, ward], **roads)
+
+
 def test_repair_loses_no_area():
     assert read_zone(Polygon([(0, 0), (2, 2), (2, 0), (0, 2)]), crs=32610).area == 2
     assert read_zone(MultiPolygon([box(0, 0, 2, 2), box(1, 1, 3, 3)]), crs=32610).area == 7

@@ -30,10 +30,13 @@ def room(plan):
     return plan.exits.query("kind == 'shelter'")["room"].to_dict()
 
 
-def test_a_bare_capacity_counts_vehicles_and_says_how_to_choose(evacuate):
-    with pytest.warns(rf.RoadflowWarning, match="agencies mean people.*'capacity_people'"):
-        assert room(evacuate([NEAR], capacity=[850])) == {4: 850}
-    assert room(evacuate([NEAR], capacity_people=[850])) == pytest.approx({4: 500})
+def test_a_bare_capacity_counts_people(evacuate):
+    assert room(evacuate([NEAR], capacity=[340])) == pytest.approx({4: 200})
+    assert room(evacuate([NEAR], capacity_vehicles=[340])) == {4: 340}
+
+
+def test_a_shelter_on_standby_takes_nobody(evacuate):
+    assert room(evacuate([NEAR, FAR], status=["Standby", "Open"], cars=[900, 40])) == {5: 40}
 
 
 def test_each_row_has_its_own_unit(evacuate):

@@ -14,8 +14,10 @@ from roadflow.inputs.cells.count_column import (
     HOW_TO_CHOOSE,
     NO_COLUMN,
     choose_count_column,
+    choose_role_column,
     meaning_of,
     numeric_columns,
+    role_of,
     says_count,
     unit_of,
 )
@@ -35,4 +37,4 @@ from roadflow.inputs.cells.numbers import (
     to_numbers,
 )
 from roadflow.inputs.cells.totals import warn_of_kept_totals, without_totals
-from roadflow.inputs.cells.vocabulary import Unit, units_in
+from roadflow.inputs.cells.vocabulary import Role, Unit, units_in

@@ -9,14 +9,16 @@ from roadflow.errors import InputError, warn
 from roadflow.inputs.cells import vocabulary
 from roadflow.inputs.cells.columns import find_column, key_of, words_of
 from roadflow.inputs.cells.messages import listed, quoted
-from roadflow.inputs.cells.numbers import share_of_numbers, tidy
-from roadflow.inputs.cells.vocabulary import Unit, units_in
+from roadflow.inputs.cells.numbers import is_number, share_of_numbers, tidy, to_numbers
+from roadflow.inputs.cells.vocabulary import Role, Unit, units_in
 
 HOW_TO_CHOOSE = "roadflow.Demand(..., column=...) or --column"
 # The value of `column` that makes every place count as one.
 NO_COLUMN = "none"
 
 _UNIT_WORDS = frozenset[str]().union(*vocabulary.UNITS.values())
+_COUNTED = _UNIT_WORDS.union(*vocabulary.ROLES.values())
+_ALL_JOBS = "c000"  # in the US Census Bureau's LODES files of workplaces
 _RUN_TOGETHER = re.compile(
     r"(tot|total|num|nb|n|anzahl|avg|ave|med|pct)?(.+?)(count|tot|total|zahl|size|inc|dens|density)?"
 )
@@ -30,7 +32,7 @@ def meaning_of(name: str) -> list[str]:
     words: list[str] = []
     for word in words_of(name):
         match = _RUN_TOGETHER.fullmatch(word)
-        words += list(filter(None, match.groups())) if match and match[2] in _UNIT_WORDS else [word]
+        words += list(filter(None, match.groups())) if match and match[2] in _COUNTED else [word]
     # "No. of cars" counts cars, and "no car" counts those who have none.
     return ["number", *words[1:]] if words[:2] in (["no", "of"], ["no", "de"]) else words
 
@@ -39,6 +41,11 @@ def unit_of(name: str) -> Unit | None:
     """What a column counts, if its name says one thing."""
     units = units_in(meaning_of(name))
     return units[0] if len(units) == 1 else None
+
+
+def role_of(name: str) -> Role | None:
+    """Whether the name of a group, a file or a band says that it is of workers or of visitors."""
+    return next((role for role in vocabulary.ROLES if _names_role(name, role)), None)
 
 
 def is_descriptive(name: str) -> bool:
@@ -86,6 +93,11 @@ def choose_count_column(frame: pd.DataFrame, chosen: str | None, label: str) -> 
     plain = _plain_candidates(frame, numeric)
     if len(plain) == 1:
         if alike := [name for name in frame.columns if _is_alike(frame[name], frame[plain[0]])]:
+            if larger := [name for name in alike if _sum(frame[name]) > _sum(frame[plain[0]])]:
+                raise InputError(
+                    f"{label}: {listed(larger)} counts more than {quoted(plain[0])}; choose which"
+                    f" is to leave with {HOW_TO_CHOOSE}"
+                )
             warn(
                 f"{label}: counts are taken from {quoted(plain[0])}, and not from {listed(alike)};"
                 f" choose with {HOW_TO_CHOOSE}"
@@ -96,6 +108,7 @@ def choose_count_column(frame: pd.DataFrame, chosen: str | None, label: str) -> 
         and len(numeric) == 1
         and unit_of(numeric[0])
         and not _holds_averages(frame[numeric[0]])
+        and not _counts_a_subgroup(numeric[0])
     ):
         warn(f"{label}: counts are taken from {quoted(numeric[0])}; {HOW_TO_CHOOSE} changes that")
         return numeric[0]
@@ -114,6 +127,53 @@ def choose_count_column(frame: pd.DataFrame, chosen: str | None, label: str) -> 
             f" {HOW_TO_CHOOSE}, or choose {NO_COLUMN!r} to count each place once"
         )
     return None
+
+
+def choose_role_column(frame: pd.DataFrame, role: Role, label: str) -> str:
+    """The column that counts workers or visitors. Those who live there never stand in for them."""
+    words, numeric = vocabulary.ROLES[role], numeric_columns(frame)
+    named = [name for name in frame.columns if _names_role(name, role) and not is_descriptive(name)]
+    filler = vocabulary.FILLER | vocabulary.COUNT | vocabulary.NUMBER
+    whole = [
+        name
+        for name in named
+        if all(word in words | filler or _YEAR.fullmatch(word) for word in meaning_of(name))
+        or key_of(name) == _ALL_JOBS
+    ]
+    cars = [name for name in named if unit_of(name) == "vehicles"]
+    # In a file of nothing but workplaces or hotels, "vehicles" and "count" can only be theirs.
+    has_homes = any(unit_of(name) in ("households", "people") for name in frame.columns)
+    plain = [] if has_homes or named else [name for name in numeric if says_count(name)]
+    candidates = cars or whole or plain
+    if len(candidates) == 1:
+        return candidates[0]
+    example = "jobs" if role == "workers" else role
+    cause = (
+        f"cannot tell which column counts all the {role} ({listed(candidates or named)})"
+        if candidates or named
+        else f"has no column of {role} (its counts: {listed(numeric)})"
+    )
+    raise InputError(
+        f"{label}: {cause}; name one column {example!r}, or choose with"
+        " roadflow.Demand(..., column=...)"
+    )
+
+
+def _names_role(name: str, role: Role) -> bool:
+    is_lodes = role == "workers" and key_of(name) == _ALL_JOBS
+    return is_lodes or bool(vocabulary.ROLES[role].intersection(meaning_of(name)))
+
+
+def _counts_a_subgroup(name: str) -> bool:
+    """As ``pop_65`` and ``no_car_hh`` do, which would leave everybody else behind."""
+    return bool(vocabulary.SUBGROUP.intersection(meaning_of(name)) or _AGE.search(key_of(name)))
+
+
+def _sum(values: pd.Series) -> float:
+    try:
+        return float(np.nansum(to_numbers(values[values.map(is_number)], what="")))
+    except InputError:
+        return 0.0
 
 
 def _is_ratio(name: str) -> bool:

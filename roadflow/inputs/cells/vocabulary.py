@@ -48,6 +48,26 @@ SINGULAR = _words("vehicle veh car household hh dwelling person")
 # Others who have to leave, and would be forgotten if "cars" or "residents" were taken as everybody.
 OTHERS = _words("trucks buses motorcycles vans trailers rvs lkw visitors tourists guests")
 
+# Those who are in the zone without living there.
+Role = Literal["workers", "visitors"]
+ROLES: dict[Role, frozenset[str]] = {
+    "workers": _words(
+        "jobs job employees employee employment emp empl workers worker workforce staff"
+        " arbeitsplätze arbeitsplaetze beschäftigte beschaeftigte mitarbeiter empleos empleo"
+        " empleados trabajadores emplois salariés empregos empregados trabalhadores addetti"
+        " dipendenti lavoratori banen werknemers 従業者数"
+    ),
+    "visitors": _words(
+        "visitors visitor tourists tourist guests guest besucher touristen gäste visitantes"
+        " turistas visiteurs touristes visitatori turisti bezoekers"
+    ),
+}
+# A name with one of these counts only some of the people or homes.
+SUBGROUP = _words(
+    "no without zero male males female females men women children kids elderly seniors disabled"
+    " under over plus vacant empty owner renter poverty"
+)
+
 # A count of part of a polygon, which somebody has worked out for a purpose like ours.
 PART = _words("zone clip clipped inside within exposed affected risk evac evacuated evacuating")
 
@@ -82,7 +102,7 @@ RATIO = _words(
     "density dens den densidad densidade densité dichte per pro por par pct pc perc prct percent"
     " percentage rate ratio share prop proportion frac fraction avg ave av average mean median med"
     " mdn durchschnitt mittel promedio media moyenne moyen size sz income inc age moe margin"
-    " change chg growth sqkm sqmi je ha hectare acre rank score"
+    " change chg growth sqkm sqmi je ha hectare acre rank score medinc mhi medage medval rent"
 )
 # Numbers that describe a place, rather than count what is there.
 MEASURE = RATIO | _words(
@@ -92,18 +112,32 @@ MEASURE = RATIO | _words(
 # The ids by which statistical offices join their tables to shapes.
 AREA_ID = _words("geoid geoidfq affgeoid ucgid gisjoin fips tract tractce blockgroup zcta")
 
-STATUS = _words("status stat availability estado statut état stato zustand situação")
-OPEN = _words(
-    "open opened accepting active activated available operational operating offen geöffnet"
-    " abierto activo ouvert aberto aperto"
+STATUS = _words(
+    "status stat availability estado estatus statut état stato zustand situação situación"
+    " disponibilidad disponibilité toestand durum статус 状態 状況 開設状況"
 )
-SHUT = _words(
-    "closed close full inactive deactivated unavailable decommissioned demobilized destroyed"
-    " geschlossen voll belegt cerrado lleno completo fermé complet fechado lotado chiuso pieno"
-    " gesloten cancelled canceled"
+_PLAINLY_OPEN = _words(
+    "open offen geöffnet abierto abierta ouvert ouverte aberto aberta aperto aperta geopend öppen"
+    " åpen åben otwarty otwarte açık открыт открыто 開設 開設中"
 )
-YES = _words("yes y true t 1 x ja sí oui sim")
-NO = _words("no n false f 0 not nein non não")
+OPEN = _PLAINLY_OPEN | _words(
+    "opened accepting active activated available operational operating aktiv verfügbar activo"
+    " activa habilitado habilitada operativo disponible actif ativo ativa disponível attivo"
+)
+USABLE = _words("usable useable ready safe in service")
+# These say so wherever they stand in a row. "Full" may be a church's name, and "ferme" a farm's.
+OUT_OF_USE = _words(
+    "closed damaged destroyed flooded burned burnt condemned demolished decommissioned demobilized"
+    " deactivated unusable unsafe geschlossen beschädigt zerstört dañado dañada destruido"
+    " endommagé détruit danificado danneggiato gesloten 閉鎖"
+)
+PLAIN_STATUS = _PLAINLY_OPEN | _words("closed geschlossen cerrado fermé fechado chiuso gesloten")
+SHUT = OUT_OF_USE | _words(
+    "close full inactive unavailable voll belegt cerrado lleno completo fermé complet fechado"
+    " lotado chiuso pieno cancelled canceled"
+)
+YES = _words("yes y true t 1 x ja sí oui sim wahr vrai verdadero")
+NO = _words("no n false f 0 not nein non não nee falsch faux falso")
 OCCUPANCY = (
     *("current occupancy", "current population", "total population", "current count"),
     *("headcount", "occupied", "occupancy"),

@@ -15,7 +15,7 @@ import pyarrow.parquet
 import pyogrio
 
 from roadflow.common import Limit
-from roadflow.errors import InputError, warn
+from roadflow.errors import InputError
 from roadflow.inputs.cells import reading
 from roadflow.inputs.formats import files
 from roadflow.inputs.formats.geojson import read_geojson
@@ -59,7 +59,7 @@ def _read_with_gdal(file: Path, layer: str | None, prefer_polygons: bool) -> gpd
         if stream.read(len(signature)) != signature:
             raise InputError(f"{file.name}: is not {kind}, despite its name; export it again")
     if file.suffix.lower() == ".shp":
-        _check_shapefile(file)
+        _check_shapefile(file, needs_table=not prefer_polygons)
     with reading(file.name, kind), _plainly_named(file) as path:
         kinds = {name: shape for name, shape in pyogrio.list_layers(path) if shape}
         if layer is None and prefer_polygons and any("Polygon" in x for x in kinds.values()):
@@ -90,16 +90,16 @@ def _plainly_named(file: Path) -> Iterator[Path]:
         yield Path(folder, stem + path.suffix)
 
 
-def _check_shapefile(file: Path) -> None:
+def _check_shapefile(file: Path, *, needs_table: bool) -> None:
     """GDAL reads what it can of a shapefile with parts missing or cut short, and says nothing."""
     for suffix in (".shp", ".shx", ".dbf"):
         spellings = (file.with_suffix(suffix), file.with_suffix(suffix.upper()))
         part = next(filter(Path.exists, spellings), None)
-        if part is None and suffix == ".dbf":
-            warn(f"{file.name}: its .dbf file is missing, so it has no names, counts or capacities")
-        elif part is None:
+        if part is None and suffix == ".dbf" and not needs_table:
+            continue  # a zone is all in its shapes
+        if part is None:
             raise InputError(f"{file.name}: its {suffix} file is missing; keep its parts together")
-        elif part.stat().st_size < _declared_size(part):
+        if part.stat().st_size < _declared_size(part):
             raise InputError(f"{file.name}: its {suffix} file is cut short; copy it again")
 
 

@@ -44,8 +44,8 @@ Vehicles = Annotated[
     _option(
         "Who leaves",
         "N|FILE",
-        "A total, a file with counts, 'census' (US) or 'buildings'. By default the census or OSM's"
-        " population, else an estimate.",
+        "A total, a file with counts, 'census' (US), 'buildings', or 'estimate' for a rough guess."
+        " By default the census or OSM's population.",
     ),
 ]
 Column = Annotated[
@@ -163,9 +163,12 @@ Cache = Annotated[
 ]
 
 Workers = Annotated[
-    str | None, _option("Who leaves", "N|FILE", "More vehicles, by day only; they leave sooner.")
+    str | None,
+    _option("Who leaves", "N|FILE", "Vehicles or a file of jobs; by day only, and sooner."),
 ]
-Visitors = Annotated[str | None, _option("Who leaves", "N|FILE", "More, by day and by night.")]
+Visitors = Annotated[
+    str | None, _option("Who leaves", "N|FILE", "Vehicles or a file of visitors; day and night.")
+]
 Parts = Annotated[
     str | None,
     _option("Study", "FILE", "Your own zones, as named polygons. By default, neighbourhoods."),

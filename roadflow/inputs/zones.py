@@ -135,9 +135,7 @@ def _gap(line: shapely.LineString) -> float:
 
 
 def _is_closed(line: shapely.LineString) -> bool:
-    vertices = shapely.get_coordinates(line)
-    gap = np.hypot(*(vertices[0] - vertices[-1]))
-    return len(vertices) > 3 and bool(gap <= _LARGEST_GAP * line.length)
+    return len(line.coords) > 3 and bool(_gap(line) <= _LARGEST_GAP * line.length)
 
 
 def _from_corners(places: SourceTable) -> list[shapely.Polygon]:

@@ -13,6 +13,10 @@ from roadflow.roads import tables
 
 _WAYS = ("No way out", "One way out", "Two or more")
 _NAMED_POCKETS = 3
+_NO_TIMES = (
+    "The homes are estimated, so no time to drain is given. For one, give a count as vehicles, or"
+    " 'estimate'."
+)
 _ASSUMPTIONS = (
     "Two ways out share no road and no junction, though they may end at the same exit if it was"
     " given. They may still run side by side, within reach of one fire.",
@@ -66,6 +70,7 @@ def _answer(ways: WaysOut) -> list[str]:
         f" {counted(pockets, 'pocket')}.",
         *_left_out(ways),
         *_largest(ways.pocket_figures.head(_NAMED_POCKETS)),
+        *([_NO_TIMES] if ways.setting.demand.unasked else []),
     ]
 
 
@@ -80,7 +85,8 @@ def _left_out(ways: WaysOut) -> list[str]:
 def _largest(pockets: pd.DataFrame) -> list[str]:
     return [
         f"Behind {'the junction of ' * (row.kind != 'road')}{row.choke_point}:"
-        f" {counted(row.vehicles, 'vehicle')}, at least {duration(row.minutes)} to drain."
+        f" {counted(row.vehicles, 'vehicle')}"
+        + ("." if pd.isna(row.minutes) else f", at least {duration(row.minutes)} to drain.")
         for row in pockets.itertuples()
     ]
 

@@ -5,6 +5,8 @@ from numbers import Real
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
+import pandas as pd
 
 from roadflow.common import counted
 from roadflow.decisions import WaysOut
@@ -13,7 +15,7 @@ from roadflow.render import Report
 from roadflow.reports import egress_report, egress_warnings
 from roadflow.results.result import Result
 from roadflow.roads import Places, RoadSource, roads_of
-from roadflow.setting import prepare
+from roadflow.setting import groups_in, or_estimate, prepare
 
 
 def egress(
@@ -29,7 +31,8 @@ def egress(
     Parameters
     ----------
     net, zone, vehicles, exits
-        As for `evacuate`.
+        As for `evacuate`. But where nothing gives the number of vehicles, homes are estimated
+        from buildings or streets, and pockets get no time to drain.
     min_households
         The least size of a pocket. Smaller ones are not listed, but still have one way out.
 
@@ -42,11 +45,21 @@ def egress(
     """
     if not (isinstance(min_households, Real) and min_households >= 0):
         raise InputError(f"min_households must be a number, 0 or more, not {min_households!r}")
-    setting = prepare(roads_of(net, [zone], [exits]), zone, vehicles, exits)
-    ways = WaysOut(setting, float(min_households))
+    lenient = {name: or_estimate(demand) for name, demand in groups_in(vehicles).items()}
+    setting = prepare(roads_of(net, [zone], [exits]), zone, lenient, exits)
+    kind = _Untimed if setting.demand.unasked else WaysOut
+    ways = kind(setting, float(min_households))
     for caution in egress_warnings(ways):
         warn(caution)
     return Egress(ways)
+
+
+class _Untimed(WaysOut):
+    """For homes that were guessed unasked: a time from those could be several times too short."""
+
+    @cached_property
+    def pocket_figures(self) -> pd.DataFrame:
+        return super().pocket_figures.assign(minutes=np.nan)
 
 
 class Egress(Result):
@@ -73,7 +86,7 @@ class Egress(Result):
         """From 1 for the largest, each with its outline.
 
         It has its ``choke_point``, ``streets``, ``households``, ``vehicles``, and ``minutes`` to
-        drain.
+        drain, which are NaN if the homes were estimated without ``vehicles="estimate"``.
         """
         return self._ways.pockets
 

@@ -1,6 +1,7 @@
 """Where in an area its people live, on both sides of the zone's edge."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,43 +14,63 @@ from roadflow.setting.homes import Homes
 from roadflow.setting.safety import mapped_area
 
 # Buildings for each kilometre of local street.
-WELL_MAPPED = 10.0
-_THINLY_MAPPED = 2.0
+_WELL_MAPPED, _THINLY_MAPPED = 10.0, 2.0
+_SQUARE = 400.0  # metres; a neighbourhood, whose buildings are mapped or not
+_BARE = 0.25  # of its area's buildings to a kilometre, below which a square's are not mapped
+# The share of an area's built-up streets that may be in such squares. Towns that are fully mapped
+# have up to 0.11, and Las Palmas, of which only the old quarters are, has 0.46.
+_MOST_BARE = 0.15
 
 
 class Dwellings(NamedTuple):
-    """Points that stand for homes: every building, and every short stretch of street."""
+    """Points that stand for homes: every short stretch of street, and then every building."""
 
     xy: Floats  # in metres
     metres: Floats  # of street, or 0 for a building
     is_local: Mask
+    is_built_up: Mask
+    square: Array  # of a grid; a building is in that of its street
     in_zone: Mask
 
     @classmethod
-    def around(cls, homes: Homes, shapes: Array) -> "Dwellings":
+    def around(cls, homes: Homes, shapes: Array | None = None) -> "Dwellings":
         """Those in the zone of `homes`, and those outside it that may be in `shapes`."""
         zone = homes.zone
-        if zone.metres is not None:
+        if zone.metres is not None and shapes is not None:
             window = shapely.box(*shapely.total_bounds([zone.metres, *shapes]))
             homes = homes.within(zone._replace(metres=window))
         streets, buildings = homes.frontage, homes.buildings
         # Mountain huts and field barns hold nobody who drives.
-        gaps = KDTree(streets.xy).query(buildings, distance_upper_bound=FAR)[0]
-        buildings = buildings[np.isfinite(gaps)]
+        gaps, street = KDTree(streets.xy).query(buildings, distance_upper_bound=FAR)
+        buildings, street = buildings[np.isfinite(gaps)], street[np.isfinite(gaps)]
         xy, after = np.concatenate([streets.xy, buildings]), (0, len(buildings))
-        return cls(xy, np.pad(streets.metres, after), np.pad(streets.local, after), zone.holds(xy))
+        square = np.unique((streets.xy // _SQUARE) @ [1, 1j], return_inverse=True)[1]
+        return cls(
+            xy,
+            np.pad(streets.metres, after),
+            np.pad(streets.local, after),
+            np.pad(streets.built_up, after),
+            np.r_[square, square[street]],
+            zone.holds(xy),
+        )
 
     def shares(self, area: Array, point: Array, pull: Floats | float = 1.0) -> Floats:
         """For pairs of an area and a point in it, the share of the area's homes at that point.
 
-        Each area goes by its buildings where they are mapped, and else by its local streets.
         `pull` makes some points count for more than others.
+        """
+        weight = pull * self.weights(area, point)
+        return np.asarray(weight / np.maximum(_totals(area, weight), math.ulp(0)))
+
+    def weights(self, area: Array, point: Array) -> Floats:
+        """For such pairs, buildings where an area's are evenly mapped, else metres of street.
+
+        Among mapped buildings, a built-up street that has next to none gets its area's average,
+        so that no neighbourhood is left empty.
         """
         metres, in_zone = self.metres[point], self.in_zone[point]
         is_building, local = metres == 0, metres * self.is_local[point]
-
-        def total(amounts: Array) -> Floats:
-            return np.bincount(area, amounts).astype(float)[area]
+        total = partial(_totals, area)
 
         def per_km(among: Mask | bool) -> Floats:
             return 1000 * total(is_building & among) / np.maximum(total(local * among), 1)
@@ -57,14 +78,34 @@ class Dwellings(NamedTuple):
         # A village with many buildings is believed beside farmland with few, but where one side
         # of the zone's edge has next to none, nobody has mapped them.
         overall, inside = per_km(True), per_km(in_zone)
-        is_mapped = np.maximum(overall, inside) >= WELL_MAPPED
+        is_mapped = np.maximum(overall, inside) >= _WELL_MAPPED
         is_mapped &= np.minimum(overall, inside) >= _THINLY_MAPPED
         # A hamlet strung along a main road has no local street.
         has_local = total(local * in_zone) > 0
         has_local |= (total(metres * in_zone) == 0) & (total(local) > 0)
-        is_mapped |= (total(metres * in_zone) == 0) & (overall >= WELL_MAPPED)
-        weight = pull * np.where(is_mapped, is_building, np.where(has_local, local, metres))
-        return np.asarray(weight / np.maximum(total(weight), math.ulp(0)))
+        is_mapped |= (total(metres * in_zone) == 0) & (overall >= _WELL_MAPPED)
+
+        built_up = metres * self.is_built_up[point]
+        expected = built_up * overall / 1000
+        square = np.unique(area + 1j * self.square[point], return_inverse=True)[1]
+        is_bare = _totals(square, is_building) < _BARE * _totals(square, expected)
+        is_mapped &= total(built_up * is_bare) <= _MOST_BARE * total(built_up)
+        by_street = np.where(has_local, local, metres)
+        return np.where(is_mapped, is_building + expected * is_bare, by_street)
+
+    def households(self, point: Array, metres_each: float) -> Floats:
+        """A guess for some points: one to a building, or else to so many metres of street."""
+        weight = self.weights(np.zeros(len(point), np.intp), point)
+        is_building = self.metres[point] == 0
+        if weight[is_building].any() or not weight.any():
+            return weight
+        # The buildings that are mapped are there, however short the streets.
+        return np.asarray(weight * max(1 / metres_each, is_building.sum() / weight.sum()))
+
+
+def _totals(group: Array, amounts: Array) -> Floats:
+    """For each entry, the sum of its group."""
+    return np.bincount(group, amounts).astype(float)[group]
 
 
 def within_zone(homes: Homes, shapes: Array, amounts: Floats) -> tuple[Array, Floats, float]:

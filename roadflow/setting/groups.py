@@ -13,7 +13,9 @@ from roadflow.setting.homes import Homes, Settled
 
 def groups_in(vehicles: Any) -> dict[str, Demand]:
     """Any form of the ``vehicles`` argument by group. Most are one group, with no name."""
-    are_groups = isinstance(vehicles, Mapping) and Demand in map(type, vehicles.values())
+    are_groups = isinstance(vehicles, Mapping) and any(
+        isinstance(it, Demand) for it in vehicles.values()
+    )
     named = vehicles if are_groups else {"": vehicles}
     return {str(name): it if isinstance(it, Demand) else Demand(it) for name, it in named.items()}
 
@@ -42,6 +44,7 @@ def together(demands: Sequence[Placed]) -> Placed:
         source=demands[0].source,
         per_household=demands[0].per_household,
         groups=tuple(groups) if any(each.groups for each in demands) else (),
+        unasked=any(each.unasked for each in demands),
         dwellings=tuple(located for each in demands for located in each.dwellings),
     )
 
@@ -58,12 +61,12 @@ def gathered(by_site: Placed, settled: Settled) -> Placed:
 
 def _placed(homes: Homes, name: str, demand: Demand) -> Placed:
     try:
-        placed = place_demand(homes, demand)
+        placed = place_demand(homes, demand, name)
     except InputError as error:
         if name:
             raise InputError(f"{name}: {error}") from None
         raise
-    groups = (Group(name, np.ones(1), demand.departures),) * (demand.departures is not None)
+    groups = () if demand.departures is None else (Group(name, np.ones(1), demand.departures),)
     return placed._replace(basis=placed.basis.replace("Demand", name or "Demand", 1), groups=groups)
 
 

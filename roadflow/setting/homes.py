@@ -30,6 +30,9 @@ from roadflow.setting.safety import Cover, Zone
 from roadflow.setting.single_points import has_one_way_out
 
 _LOCAL = ("tertiary", "unclassified", "residential", "living_street", "road")
+_RESIDENTIAL = ("residential", "living_street")
+# Metres. A longer street between two junctions may as well be a country lane.
+_RESIDENTIAL_BLOCK, _OTHER_BLOCK = 600.0, 200.0
 _AT_A_NODE = 1.0  # metres
 _CELL = 50.0  # metres, at most, on any street under 50 km
 _SAMPLES = 25  # points that measure how much of a cell is in the zone
@@ -43,6 +46,7 @@ class Frontage(NamedTuple):
     site: Array
     metres: Floats  # of street that each stands for
     local: Mask
+    built_up: Mask  # local, with junctions so close together that there must be homes
 
 
 class Settled(NamedTuple):
@@ -126,7 +130,9 @@ class Homes:
             kept = can_be_lived_on
         local = np.isin(CLASSES, _LOCAL)[layout.highway[dart]]
         metres = np.maximum(self._length / self._cells, 1e-6)[street] * share
-        return Frontage(xy[kept], site[kept], metres[kept], local[kept])
+        block = np.where(np.isin(CLASSES, _RESIDENTIAL), _RESIDENTIAL_BLOCK, _OTHER_BLOCK)
+        built_up = local & (self._length[street] <= block[layout.highway[dart]])
+        return Frontage(xy[kept], site[kept], metres[kept], local[kept], built_up[kept])
 
     def _share_in_zone(self, street: Array, along: Floats, xy: Floats) -> Floats:
         """Of each cell. The `xy` of one that the boundary cuts is moved to a point inside."""

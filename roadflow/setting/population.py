@@ -18,7 +18,7 @@ from roadflow.setting.settlements import Populated, Population, count_people
 
 Counting = Literal["households", "people"]
 
-_MOSTLY = 0.95
+_TRIVIAL = 0.05  # of the people; no time rests on a guess at so few
 _SEASONAL = 1.5  # times the vehicles by housing units as by people
 
 
@@ -27,10 +27,16 @@ class Residents(NamedTuple):
 
     shapes: Array
     amounts: Floats
+    unit: Counting
     basis: str
     source: str
     cautions: tuple[str, ...] = ()
-    estimated: bool = False
+    guessed: float = 0.0  # the share of them that nobody counted
+
+    @property
+    def estimated(self) -> bool:
+        """Whether enough of them are guessed for a time to rest on it."""
+        return self.guessed > _TRIVIAL
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,60 +70,69 @@ def fetch_census(roads: RatedRoads, zone: Zone, *, insist: bool) -> Census:
     return Census(blocks)
 
 
-def from_census(homes: Homes, blocks: gpd.GeoDataFrame, unit: Counting) -> Residents:
-    """The people of census blocks, or their housing units as households."""
+def from_census(homes: Homes, blocks: gpd.GeoDataFrame, unit: Counting | None) -> Residents:
+    """The people of census blocks, or their housing units as households.
+
+    Unless the user chooses, a resort goes by its housing units, as it is full in the season.
+    """
     model = homes.roads.model
     people, units = blocks["people"].sum(), blocks["households"].sum()
     is_resort = units * model.vehicles_per_household > _SEASONAL * people / model.people_per_vehicle
-    caution = (
-        f"The census has {units:,.0f} housing units here for {people:,.0f} residents, so many may"
-        " be holiday homes. To count them all, give Demand('census', unit='households'), or"
-        " --unit households."
-    )
+    cautions: tuple[str, ...] = ()
+    if unit is None and is_resort:
+        unit = "households"
+        cautions = (
+            f"The census has {units:,.0f} housing units here for {people:,.0f} residents, so many"
+            " may be holiday homes, and all are counted. For residents alone, give"
+            " Demand('census', unit='people'), or --unit people.",
+        )
+    unit = unit or "people"
     counted = "residents" if unit == "people" else "housing units, the empty ones too"
     return Residents(
         homes.layout.projection.to_metres(np.asarray(blocks.geometry)),
         blocks[unit].to_numpy(float),
+        unit,
         f"from the 2020 US Census ({counted}, by block)",
         "2020 US Census",
-        (caution,) * bool(is_resort and unit == "people"),
+        cautions,
     )
 
 
 def from_osm(homes: Homes, unit: Counting) -> Residents | None:
-    """The population that OSM gives to the places in the zone, if it gives any."""
+    """The population that OSM gives to the places in the zone, if any, and a guess for the rest."""
     if (found := count_people(homes)) is None:
         return None
     model = homes.roads.model
     household = model.vehicles_per_household * model.people_per_vehicle  # people
     guessed = household * _households_left_over(found, model.street_metres_per_household)
     people = found.people + guessed
-    if found.people.sum() < (1 - _MOSTLY) * people.sum():
+    if (share := float(guessed.sum() / people.sum())) > 1 - _TRIVIAL:
         return None
     basis = f"from OpenStreetMap's population of {listing(map(_cited, found.sources), most=3)}"
-    basis += f", and {guessed.sum():,.0f} people estimated elsewhere" * bool(guessed.sum() >= 0.5)
-    basis += f", at {household:g} people to a household" * (unit == "households")
-    is_estimate = bool(found.people.sum() < _MOSTLY * people.sum())
+    if guessed.sum() >= 0.5:
+        basis += f", and {guessed.sum():,.0f} people estimated elsewhere"
+    if unit == "households":
+        basis += f", at {household:g} people to a household"
     caution = (
         f"The number of vehicles is partly an ESTIMATE: OpenStreetMap has no population for"
-        f" {guessed.sum() / people.sum():.0%} of them. Give a real count as vehicles."
-        if is_estimate
+        f" {share:.0%} of them. Give a real count as vehicles."
+        if share > _TRIVIAL
         else "The number of vehicles rests on OpenStreetMap's population, which may be old, and"
         " leaves out workers and visitors. Give a real count as vehicles if you have one."
     )
     amounts = people[people > 0] / (household if unit == "households" else 1)
     points = shapely.points(found.dwellings.xy[people > 0])
-    year = found.sources[0][0].year or "undated"
-    return Residents(points, amounts, basis, f"OSM population, {year}", (caution,), is_estimate)
+    source = f"OSM population, {found.sources[0][0].year or 'undated'}"
+    return Residents(points, amounts, unit, basis, source, (caution,), share)
 
 
 def _households_left_over(found: Population, metres_each: float) -> Floats:
     """An estimate for the homes in the zone that belong to no place with a population."""
     dwellings, households = found.dwellings, np.zeros(len(found.people))
-    rest = np.flatnonzero(dwellings.in_zone & ~found.is_counted)
-    has_home = dwellings.shares(np.zeros(len(rest), np.intp), rest) > 0
-    by_street = dwellings.metres[rest] * dwellings.is_local[rest] / metres_each
-    households[rest] = has_home * np.where(dwellings.metres[rest] == 0, 1, by_street)
+    # A main road between two counted towns is nobody's address.
+    may_be_home = dwellings.is_local | (dwellings.metres == 0)
+    rest = np.flatnonzero(dwellings.in_zone & ~found.is_counted & may_be_home)
+    households[rest] = dwellings.households(rest, metres_each)
     return households
 
 

@@ -28,8 +28,8 @@ def needs_of(
 def with_downloads(roads: RatedRoads, scenario: Scenario) -> Scenario:
     """A scenario that holds its census blocks, or the reason that it has none.
 
-    Workers lack this process's settings, and a row that was estimated while the census was down
-    must not have the key of one that was counted.
+    Workers lack this process's settings, and a row that took OSM's population while the census was
+    down must not have the key of one that was counted.
     """
     groups = groups_in(scenario.vehicles)
     if any(wants_census(roads, demand) for demand in groups.values()):

@@ -9,7 +9,8 @@ from roadflow.common import as_sentence, did_you_mean, folded, listing
 from roadflow.errors import InputError, listening, warn
 from roadflow.inputs import is_place_name, read_named_zone
 from roadflow.kernels import Floats, Mask
-from roadflow.roads import Boundary, RatedRoads, Survey, describe, short_id
+from roadflow.roads import Boundary, RatedRoads, describe, short_id
+from roadflow.setting.safety.map_edge import check_on_the_map, has_cut_road
 
 _MUNICIPAL = 8  # the admin_level of a municipality in most countries
 
@@ -46,7 +47,7 @@ def find_zone(roads: RatedRoads, zone: Any) -> Zone:
         if zone is None:
             shape, label = layout.survey.boundary, layout.survey.full_name or layout.survey.label
         elif is_place_name(zone):
-            shape, label = _named_boundary(layout.survey, zone)
+            shape, label = _named_boundary(roads, zone)
             name = label
         else:
             (shape, name), label = read_named_zone(zone, **roads.frame), describe(zone)
@@ -57,16 +58,14 @@ def find_zone(roads: RatedRoads, zone: Any) -> Zone:
     if not any(map(metres.intersects, near)):
         _, gap = layout.street_index.query_nearest(metres, return_distance=True)
         raise InputError(f"the zone ({label}) holds no road; the nearest is {gap[0]:,.0f} m away")
-    if (download := layout.survey.download) and not download.area.covers(shape):
-        cautions.append(
-            f"The zone ({label}) reaches beyond the roads that were downloaded, so its homes and"
-            " exits are wrong there. Give the place's name together with the zone, in one call."
-        )
-    return Zone(shape, metres, label, tuple(map(as_sentence, cautions)), name)
+    with listening() as heard:
+        check_on_the_map(roads, metres, label, is_drawn=not (zone is None or is_place_name(zone)))
+    return Zone(shape, metres, label, tuple(map(as_sentence, cautions + heard)), name)
 
 
-def _named_boundary(survey: Survey, name: str) -> tuple[shapely.Geometry, str]:
+def _named_boundary(roads: RatedRoads, name: str) -> tuple[shapely.Geometry, str]:
     """The boundary with this name or OSM id. Of nested namesakes, the municipality is meant."""
+    survey = roads.layout.survey
     known = survey.landmarks.boundaries
     found = survey.landmarks.boundaries_named(name)
     found = found or [each for each in known if short_id(each.osm_id) == short_id(name)]
@@ -92,8 +91,16 @@ def _named_boundary(survey: Survey, name: str) -> tuple[shapely.Geometry, str]:
         raise InputError(f"zone {name!r} could be {_listed(drawn)}; give the id of the one meant")
     if others := [x for x in drawn if not 0.95 < shapely.area(x.shape) / best.shape.area < 1.05]:
         warn(f"The zone is taken to be {_listed([best])}; for {_listed(others)}, give its id")
+    if best.is_cut and has_cut_road(roads, roads.layout.projection.to_metres(best.shape)):
+        raise InputError(
+            f"{survey.label} has only part of the zone, {best.name}, whose roads go on beyond it;"
+            " give a larger extract, or the zone as a polygon"
+        )
     if best.is_cut:
-        warn(f"{survey.label} has only part of {best.name}, and the rest is not evacuated")
+        warn(
+            f"{survey.label} has only part of the boundary of {best.name}. No road leads into the"
+            " rest, which is taken to be sea or empty land"
+        )
     return best.shape, best.name
 
 

@@ -1,10 +1,12 @@
-"""Download a place from OpenStreetMap and evacuate it: ``python osm_place.py "Town, Country"``."""
+"""Download a place and evacuate it: ``python osm_place.py "Town, Country" [VEHICLES]``."""
 
 import sys
 
 import roadflow as rf
 
 place = sys.argv[1] if len(sys.argv) > 1 else "Paradise, California"
-plan = rf.evacuate(place)  # with no `vehicles`: the US census, else OSM's population
+# With none, the US census, else OSM's population. Or a file of counts, "census" or "estimate".
+vehicles = sys.argv[2] if len(sys.argv) > 2 else None
+plan = rf.evacuate(place, vehicles=vehicles)
 print(plan.summary())
 plan.save("place.html")

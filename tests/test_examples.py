@@ -45,6 +45,8 @@ def _in_an_empty_folder_with_a_server_on_loopback(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example_runs(name, capsys):
+    if name == "osm_place":
+        sys.argv += ["Market Town", "estimate"]  # the test's server has no population for it
     runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
     assert EXAMPLES[name] in capsys.readouterr().out
 

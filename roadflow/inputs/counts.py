@@ -67,7 +67,7 @@ def read_counts(
             if role and column is None and role != (role_of(band) or role_of(file.stem)):
                 raise InputError(
                     f"{file.name}: nothing says that it counts {role}, and not residents; put"
-                    f" {role!r} in its name, or choose its band with roadflow.Demand(..., column=...)"
+                    f" {role!r} in its name, or choose its band with Demand(..., column=...)"
                 )
             return Counts(cells, band, unit_of(band) or unit_of(file.stem) or "people", file.name)
     frame, label = load_places(source, crs=crs, near=near, what="vehicles")

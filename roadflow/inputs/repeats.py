@@ -20,7 +20,7 @@ _OTHER_YEAR, _ROUNDING = 1.25, 1.02
 def counted_once(
     frame: gpd.GeoDataFrame, counts: Floats, label: str
 ) -> tuple[gpd.GeoDataFrame, Floats]:
-    """Count repeated and nested polygons once. Repeats that are only likely stay, with a warning."""
+    """Count repeated and nested polygons once. Doubtful repeats stay, with a warning."""
     is_area = shapely.get_dimensions(frame.geometry.to_numpy()) == 2
     # Blocks rightly share their tract's id.
     ids = [name for name in frame.columns if is_area_id(name) and counts.max() > _FEW]

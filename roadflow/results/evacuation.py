@@ -49,9 +49,9 @@ def evacuate(
         default, the place's boundary, or else the whole network.
     vehicles
         A total; a mapping from node id to count; points, polygons or a raster with counts;
-        ``"census"``; a `Demand`, which has options; or a mapping from the names of groups to
-        those. By default, the census for a downloaded US place, else the population that OSM
-        gives, else an estimate with a warning.
+        ``"census"``; ``"estimate"`` for a rough guess; a `Demand`, which has options; or a mapping
+        from the names of groups to those. By default, the census for a downloaded US place, else
+        the population that OSM gives; with neither it is an error.
     exits
         Where safety is: node ids, geometries, GeoDataFrames or files. By default, through roads
         that get 500 m from the zone and lead on, or that the edge of the data cuts. `Exits`

@@ -135,15 +135,17 @@ class Placed(NamedTuple):
 def place_demand(homes: Homes, demand: Demand, name: str = "") -> Placed:
     """Turn one group of the ``vehicles`` argument, which may have a name, into vehicles by site."""
     curve = getattr(demand.departures, "curve", demand.departures)
-    role: Role | None = "workers" if _says(curve, "workers") else role_of(name)
+    role = role_of(name) if name.isalpha() else None  # "Residents and staff" are not just staff
+    role = "workers" if _says(curve, "workers") else role
     placed = _counts(homes, demand, role)
     options = {"households": "vehicles_per_household", "people": "people_per_vehicle"}
     given = {unit: key for unit, key in options.items() if getattr(demand, key) is not None}
     unit = demand.unit or placed.unit or next(iter(given), "vehicles")
     if given and unit not in given:
         raise InputError(f"{given.popitem()[1]} does not apply: the counts are of {unit}")
-    figures = {"people_per_vehicle": _WORKERS_PER_VEHICLE} if role == "workers" else {}
-    figures |= {key: getattr(demand, key) for key in given.values()}
+    figures = {key: getattr(demand, key) for key in given.values()}
+    if role == "workers":
+        figures.setdefault("people_per_vehicle", _WORKERS_PER_VEHICLE)
     model = replace(homes.roads.model, **figures) if figures else homes.roads.model
     each, conversion = vehicles_in(unit, model)
     each *= demand.share
@@ -191,7 +193,7 @@ def _says(source: object, word: str) -> bool:
 
 
 def _check_room(homes: Homes, placed: Placed, unit: str, each: float) -> None:
-    """Refuse more vehicles than could be kept there. They are an income, a code or a wider total."""
+    """Refuse more vehicles than could be kept there. They are an income, or a wider total."""
     count, parked = placed.vehicles.sum(), _AT_A_VENUE if placed.dwellings else _OFF_STREET
     if count * each <= parked:
         return
@@ -200,10 +202,10 @@ def _check_room(homes: Homes, placed: Placed, unit: str, each: float) -> None:
     metres = frontage.metres[is_theirs].sum()
     if count * each > parked + _MOST_PER_METRE * metres:
         raise InputError(
-            f"vehicles: {count:,.0f} {unit} {placed.basis} are more than {metres / 1000:,.1f} km of"
-            " street can hold. Check that they are a count, and of this zone alone; choose another"
-            " column with roadflow.Demand(..., column=...) or --column, or if they are right, give"
-            " them by node"
+            f"vehicles: {count:,.0f} {unit} {placed.basis} are more than their streets"
+            f" ({metres / 1000:,.1f} km) can hold; check that they are a count, and of this zone"
+            " alone. Choose another column with roadflow.Demand(..., column=...) or --column, or"
+            " if they are right, give them by node"
         )
 
 

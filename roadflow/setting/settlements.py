@@ -69,8 +69,16 @@ def count_people(homes: Homes) -> Population | None:
     dwellings = Dwellings.around(homes, np.array([place.reach for place in places], object))
     people, owner = np.zeros(len(dwellings.xy)), np.full(len(dwellings.xy), -1)
     territories = _Territories(homes, dwellings.xy)
+    claims = [territories.of(place) for place in places]
+    street = dwellings.metres * dwellings.is_local
     for number, place in enumerate(places):
-        members, pull = territories.of(place)
+        members, pull = claims[number]
+        if place.outline is None and (whole := _town_round(places, number)) is not None:
+            # Or a suburb's few people would thin out the quarters round it, which have no figure.
+            share = place.population / places[whole].population
+            most = share * street[claims[whole][0]].sum()
+            is_kept = _nearest(pull, street[members] * (owner[members] < 0), most)
+            members, pull = members[is_kept], pull[is_kept]
         if place.kind == _REGION and 2 * dwellings.in_zone[members].sum() < len(members):
             continue  # a country's figure says little of one valley
         is_free = owner[members] < 0
@@ -88,6 +96,25 @@ def count_people(homes: Homes) -> Population | None:
         (places[at], float(in_zone[at])) for at in np.argsort(-in_zone) if in_zone[at] > least
     ]
     return Population(dwellings, people, owner >= 0, sources) if sources else None
+
+
+def _town_round(places: list[Populated], number: int) -> int | None:
+    """The smallest later place that one is part of: by its outline, or as a suburb of it."""
+    part = places[number]
+    for at, whole in enumerate(places[number + 1 :], number + 1):
+        is_bounded = whole.outline is not None and whole.kind != _REGION
+        is_its_town = part.kind in _PARTS_OF_TOWNS and whole.kind in _TOWNS
+        if (is_bounded or is_its_town) and whole.reach.intersects(part.centre):
+            return at
+    return None
+
+
+def _nearest(pull: Floats, metres: Floats, most: float) -> Mask:
+    """The dwellings with the most pull, up to the one at which they have `most` metres."""
+    order = np.argsort(-pull, kind="stable")
+    is_kept = np.zeros(len(pull), np.bool_)
+    is_kept[order] = np.cumsum(metres[order]) - metres[order] <= most
+    return is_kept
 
 
 class _Territories:

@@ -183,7 +183,7 @@ def test_compare_reads_scenarios_and_draws_a_chart(run, folder):
 
 def test_a_place_is_downloaded(figures):
     with serving():
-        answer = figures("evacuate", "Market Town", "--no-timeline")
+        answer = figures("evacuate", "Market Town", "--no-timeline", "--vehicles", "estimate")
     assert answer["min_minutes"] > 0
     assert any("ESTIMATE" in warning for warning in answer["warnings"])
 

@@ -268,6 +268,14 @@ def test_counts_that_may_be_doubled_are_kept_and_reported(roads):
         assert read_counts(joined, **roads).frame["count"].sum() == 1800
 
 
+@pytest.mark.parametrize(
+    "columns", [{"pop_65": [90]}, {"no_car_hh": [9]}, {"population": [900], "pop_summer": [7000]}]
+)
+def test_only_some_of_the_people_are_not_taken_for_all(columns, roads, refused):
+    with refused(f"{list(columns)[-1]}.*--column"):
+        read_counts(tracts(0, **columns), **roads)
+
+
 def test_blocks_of_one_tract_may_have_equal_counts(roads):
     blocks = tracts(0, 1, GEOID=["1", "2"], TRACTCE=["001800"] * 2, vehicles=[90, 90])
     assert read_counts(blocks, **roads).frame["count"].sum() == 180

@@ -162,7 +162,7 @@ def use_demand():
     ):
         assert the_plan(net, vehicles=vehicles).vehicles == approx(total)
     with pytest.warns(rf.RoadflowWarning, match="(?i)estimate"):
-        assert the_plan(net, vehicles=None).vehicles == approx(6 * 1.5)
+        assert the_plan(net, vehicles="estimate").vehicles == approx(3700 / 25 * 1.5, 1e-3)
 
 
 def use_shelters():
@@ -171,7 +171,8 @@ def use_shelters():
     assert plan.exits["room"].to_dict() == {EAST: 1000, NORTH: 1200}
     assert plan.stranded.groupby("reason")["vehicles"].sum()["no room"] == approx(140)
     listed = the_plan(net, exits=None, shelters=FILES / "shelters.csv")
-    assert listed.exits.set_index("name")["room"].to_dict() == {"Farm": 200, "Quarry": math.inf}
+    room = {"Farm": 200 / 1.7, "Quarry": math.inf}  # a bare capacity is people
+    assert listed.exits.set_index("name")["room"].to_dict() == approx(room)
     assert "shelter" in set(the_plan(net, exits="auto", shelters={MILL: 100}).exits["kind"])
 
 
@@ -184,7 +185,7 @@ def use_time():
     assert best.minutes_to(share=0.9) < best.clearance_minutes
     assert best.limited_by == "readiness"
     assert best.arrivals["vehicles"].iloc[-1] == approx(600)
-    assert best.exits["vehicles"].sum() == best.origins["vehicles"].sum() == approx(600)
+    assert best.exits["vehicles"].sum() == approx(600) == best.origins["vehicles"].sum()
     staged = rf.Departures(curve={20: 0.5, 45: 1}, starts={shapely.box(*BOX): 30})
     for departures, least in (("instant", 15), ("urgent", 30), ([(50, 1)], 50), (staged, 75)):
         timeline = plan.over_time(departures=departures, routing="nearest", step=30)

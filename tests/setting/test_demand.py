@@ -106,18 +106,55 @@ def test_homes_given_as_points_keep_their_own_positions(net):
     assert (setting.by_site.vehicles[located.site] >= located.amount).all()
 
 
-def test_buildings_hold_the_whole_of_a_total():
+def test_buildings_hold_their_part_of_a_total():
     net = rf.load(rf.sample("interchange"))
     placed = prepare(roads_of(net), None, 500, [net.nodes.index[0]]).by_site.times(2)
     (located,) = placed.dwellings
     by_site = np.bincount(located.site, located.amount, len(placed.vehicles))
-    assert by_site == pytest.approx(placed.vehicles)
+    assert (by_site <= placed.vehicles + 1e-9).all()
+    assert by_site.sum() == pytest.approx(1000, rel=0.03)
 
 
-def test_an_estimate_says_so(net):
+def test_an_estimate_is_made_only_when_asked_for_and_says_so(net):
+    for ask in (rf.evacuate, rf.study):
+        with pytest.raises(rf.InputError, match=r"not known.*a total.*'census'.*'estimate'"):
+            ask(net, ZONE)
     with pytest.warns(rf.RoadflowWarning, match="ESTIMATE"):
-        plan = rf.evacuate(net, ZONE)
+        plan = rf.evacuate(net, ZONE, vehicles="estimate")
+    assert plan.vehicles == pytest.approx(800 / 25 * 1.5)
     assert "(an estimate)" in plan.summary()
+    assert sum(placed(net, rf.Demand("Estimate", share=0.5)).values()) == pytest.approx(24)
+
+
+def test_egress_estimates_homes_unasked_but_gives_them_no_time(net, tmp_path):
+    with pytest.warns(rf.RoadflowWarning, match="ESTIMATE"):
+        found = rf.egress(net, ZONE)
+    assert found.pockets["households"].sum() == pytest.approx(32)
+    assert found.pockets["minutes"].isna().all()
+    assert "no time to drain is given" in found.summary() and " min" not in found.summary()
+    for suffix in ("html", "xlsx", "geojson"):
+        found.save(tmp_path / f"pockets.{suffix}")
+    assert rf.egress(net, ZONE, vehicles="estimate").pockets["minutes"].notna().all()
+
+
+@pytest.mark.parametrize(
+    ("vehicles", "cause"),
+    [
+        (rf.Demand(table([ZONE], B19013=[48_500]), column="B19013"), "48,500 vehicles.*'B19013'"),
+        (table([point(0, 0)], people=[999_999]), "999,999 people.*'people'"),
+        (70_000, "70,000 vehicles"),
+    ],
+)
+def test_a_count_that_the_streets_cannot_hold_is_refused(net, vehicles, cause):
+    with pytest.raises(rf.InputError, match=f"{cause}.*can hold.*--column.*by node"):
+        placed(net, vehicles)
+
+
+@pytest.mark.parametrize(
+    "vehicles", [table([point(0, 0)], people=[100_000]), table([ZONE], homes=[9000]), {1: 500_000}]
+)
+def test_a_stadium_and_tower_blocks_are_believed(net, vehicles):
+    assert sum(placed(net, vehicles).values()) > 10_000
 
 
 @pytest.mark.parametrize(

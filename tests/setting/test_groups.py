@@ -39,6 +39,51 @@ def test_a_group_with_a_curve_ignores_the_common_one():
     assert plan.over_time(departures="commuters").clearance_minutes < 20
 
 
+def places(**columns):
+    node = rf.load(NET).nodes.loc[[0], ["geometry"]].reset_index(drop=True)
+    return node.assign(**columns)
+
+
+@pytest.mark.parametrize("column", ["jobs", "Total Employees", "EMP2020", "C000", "empleos"])
+def test_workers_are_jobs_at_a_vehicle_each_and_never_homes(column):
+    both = places(households=40, cars=55, jobs_per_km2=3, **{column: 700})
+    assert plan_of(rf.Demand(both, departures="workers")).vehicles == 700
+    assert plan_of({"Staff": rf.Demand(both, people_per_vehicle=2)}).vehicles == 350
+    assert plan_of({"Residents and staff": rf.Demand(both)}).vehicles == 55
+
+
+def test_visitors_have_their_own_column_too():
+    both = places(population=900, hotel_id=5, guests=170)
+    assert plan_of({"Visitors": rf.Demand(both, departures="typical")}).vehicles == pytest.approx(
+        100
+    )
+
+
+def test_a_file_of_workplaces_alone_may_count_their_vehicles():
+    assert plan_of(rf.Demand(places(vehicles=80), departures="workers")).vehicles == 80
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        ({"population": 900}, "no column of workers.*'population'"),
+        ({"households": 40, "cars": 55}, "no column of workers"),
+        ({}, "no column of workers"),
+        ({"jobs": 700, "workers": 90}, "which column.*'jobs', 'workers'"),
+        ({"retail_jobs": 70, "count": 5}, "which column.*'retail_jobs'"),
+    ],
+)
+def test_workers_are_not_taken_from_any_other_column(columns, cause):
+    with pytest.raises(rf.InputError, match=cause):
+        plan_of(rf.Demand(places(**columns), departures="workers"))
+
+
+@pytest.mark.parametrize("source", [None, "census", "estimate", "buildings"])
+def test_workers_are_not_taken_from_a_count_of_homes(source):
+    with pytest.raises(rf.InputError, match="workers cannot be counted from"):
+        plan_of(rf.Demand(source, departures="workers"))
+
+
 def test_a_fault_names_its_group():
     with pytest.raises(rf.InputError, match=r"Visitors: .*positive"):
         plan_of(GROUPS | {"Visitors": -5})

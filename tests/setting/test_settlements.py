@@ -28,10 +28,13 @@ def bound(town, west, east, name, level=8, **tags):
     outline(town, west, east, boundary="administrative", admin_level=level, name=name, **tags)
 
 
-def people(town, folder, zone):
+def people(town, folder, zone, vehicles=None):
     net = town.load(folder)
     zone = town.box(zone[0], -50, zone[1], 450) if isinstance(zone, tuple) else zone
-    return rf.evacuate(net, zone, exits=[town[9000, 0]]).vehicles * PEOPLE_PER_VEHICLE
+    return (
+        rf.evacuate(net, zone, vehicles=vehicles, exits=[town[9000, 0]]).vehicles
+        * PEOPLE_PER_VEHICLE
+    )
 
 
 def test_a_village_that_is_a_point_is_spread_over_its_homes(town, tmp_path):
@@ -54,6 +57,12 @@ def test_a_town_tagged_thrice_and_its_suburb_are_counted_once(town, tmp_path):
     assert people(town, tmp_path, (100, 700)) == pytest.approx(300)
 
 
+def test_a_suburb_that_is_a_point_does_not_empty_its_neighbours(town, tmp_path):
+    bound(town, -100, 700, "Ely", population=8000)
+    town.node((0, 200), place="suburb", name="Westside", population=2000)
+    assert people(town, tmp_path, (100, 300)) == pytest.approx(2000, rel=0.15)
+
+
 def test_parts_that_outnumber_their_town_are_scaled_to_it(town, tmp_path):
     bound(town, -100, 700, "Ely", population=1000)
     bound(town, -100, 300, "West", level=10, population=900)
@@ -64,23 +73,31 @@ def test_parts_that_outnumber_their_town_are_scaled_to_it(town, tmp_path):
 def test_a_neighbour_lends_no_people_across_a_boundary(town, tmp_path):
     bound(town, -100, 300, "West")
     town.node((500, 200), place="town", name="East", population=9000)
-    with pytest.warns(rf.RoadflowWarning, match="is an ESTIMATE"):
+    with pytest.raises(rf.InputError, match="no population for West"):
         people(town, tmp_path, "West")
     assert people(town, tmp_path, (300, 700)) == pytest.approx(9000)
 
 
-def test_homes_of_no_counted_place_are_estimated_and_said_to_be(town, tmp_path):
+def test_homes_of_no_counted_place_are_estimated_only_when_asked(town, tmp_path):
     town.node((300, 200), place="village", name="Ely", population=100)
     town.way((5000, 0), (5000, 400))
+    with pytest.raises(rf.InputError, match=r"about 29% of the homes.*'estimate'"):
+        people(town, tmp_path, (-100, 5100))
     with pytest.warns(rf.RoadflowWarning, match="partly an ESTIMATE"):
-        total = people(town, tmp_path, (-100, 5100))
+        total = people(town, tmp_path, (-100, 5100), "estimate")
     assert total == pytest.approx(100 + 400 / 25 * 1.5 * PEOPLE_PER_VEHICLE, rel=0.01)
+
+
+def test_a_few_stray_homes_are_added_to_a_population(town, tmp_path):
+    bound(town, -100, 700, "Ely", population=4000)
+    town.way((5000, 0), (5000, 400))
+    assert people(town, tmp_path, (-100, 5100)) == pytest.approx(4000 + 16 * 2.55, rel=0.001)
 
 
 def test_a_city_is_not_crowded_into_an_extract_of_its_centre(town, tmp_path):
     town.node((300, 200), place="city", name="Metropolis", population=2_000_000)
     with pytest.warns(rf.RoadflowWarning, match="is an ESTIMATE"):
-        assert people(town, tmp_path, (-100, 700)) < 1000
+        assert people(town, tmp_path, (-100, 700), "estimate") < 1000
 
 
 def test_a_figure_for_each_household_still_applies(town, tmp_path):

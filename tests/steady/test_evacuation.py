@@ -131,7 +131,8 @@ def demo_roads():
 def test_rounding_many_origins_neither_adds_room_nor_takes_it(demo_roads, vehicles, left_over):
     net, (first, second) = demo_roads
     shelters = {first: 1e6, second: 2e6}
-    plan = rf.evacuate(net, rf.sample("zone"), vehicles=vehicles, shelters=shelters)
+    homes = rf.evacuate(net, rf.sample("zone"), vehicles=1, shelters=shelters).origins["vehicles"]
+    plan = rf.evacuate(net, rf.sample("zone"), vehicles=homes * vehicles, shelters=shelters)
     assert plan.stranded["vehicles"].sum() == pytest.approx(left_over, abs=0.05 * bool(left_over))
     assert plan.exits["vehicles"].sum() == pytest.approx(3e6, abs=0.05)
 

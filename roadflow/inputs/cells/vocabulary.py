@@ -118,7 +118,7 @@ STATUS = _words(
 )
 _PLAINLY_OPEN = _words(
     "open offen geöffnet abierto abierta ouvert ouverte aberto aberta aperto aperta geopend öppen"
-    " åpen åben otwarty otwarte açık открыт открыто 開設 開設中"
+    " åpen åben otwarty otwarte открыт открыто 開設 開設中"
 )
 OPEN = _PLAINLY_OPEN | _words(
     "opened accepting active activated available operational operating aktiv verfügbar activo"

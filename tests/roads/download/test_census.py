@@ -40,7 +40,8 @@ def test_a_place_name_goes_to_a_saved_report_from_the_command_line(tmp_path, cap
 
 def test_a_file_of_roads_takes_the_census_only_when_asked(server, market, market_net):
     zone = market.box(-750, -750, 0, 750)
-    rf.evacuate(market_net, zone)
+    rf.evacuate(market_net, zone, vehicles="estimate")
+    rf.evacuate("Market Town", vehicles="estimate")
     rf.evacuate("Market Town", vehicles=100)
     assert not server.pages
     assert rf.evacuate(market_net, zone, vehicles="census").vehicles == pytest.approx(800)
@@ -51,7 +52,9 @@ def test_a_file_of_roads_takes_the_census_only_when_asked(server, market, market
 def test_a_large_block_counts_where_its_streets_are(server, market):
     server.blocks[:] = [partial(page_of, [(market.box(-4000, -700, 700, 700), 170, 900)])]
     with pytest.warns(rf.RoadflowWarning, match="900 housing units.*holiday homes"):
-        assert rf.evacuate("Market Town").vehicles == pytest.approx(100)
+        assert rf.evacuate("Market Town").vehicles == pytest.approx(900 * 1.5)
+    residents = rf.Demand(unit="people")
+    assert rf.evacuate("Market Town", vehicles=residents).vehicles == pytest.approx(100)
 
 
 def stuck(fields):
@@ -69,18 +72,19 @@ def stuck(fields):
         (as_reply({"features": []}), "nobody"),
     ],
 )
-def test_without_the_census_the_report_first_says_that_it_estimates(server, reply, cause):
+def test_without_the_census_no_time_is_guessed(server, reply, cause):
     server.blocks[:] = [reply]
+    with pytest.raises(rf.InputError, match=f"{cause}.*'estimate'"):
+        rf.evacuate("Market Town")
     with pytest.warns(rf.RoadflowWarning) as caught:
-        plan = rf.evacuate("Market Town")
+        rf.egress("Market Town")
     assert "ESTIMATE" in str(caught[0].message)
     assert cause in str(caught[0].message)
-    assert plan.summary().lower().index("estimate") < plan.summary().index(" min")
     with pytest.raises(rf.RoadflowError, match=cause):
         rf.evacuate("Market Town", vehicles="census")
 
 
-def test_a_scenario_estimated_during_an_outage_is_not_served_later(server, tmp_path):
+def test_a_scenario_that_failed_during_an_outage_is_not_served_later(server, tmp_path):
     def vehicles():
         table = rf.compare("Market Town", [rf.Scenario("Today")], cache=tmp_path / "rows").table
         return table["vehicles"].iloc[0]

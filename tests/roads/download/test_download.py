@@ -30,7 +30,7 @@ def test_woodacre_evacuates(shared, server):
     folder = shared / "data/woodacre"
     server.places[:] = [Reply((folder / "nominatim.json").read_bytes())]
     server.roads[:] = [Reply((folder / "overpass.json").read_bytes())]
-    plan = rf.evacuate("Woodacre, California")
+    plan = rf.evacuate("Woodacre, California", vehicles="estimate")
     assert plan.verify()
     assert plan.min_minutes > 0
     assert plan.stranded["vehicles"].sum() < 0.05 * plan.vehicles

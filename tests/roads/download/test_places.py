@@ -81,7 +81,7 @@ def test_a_zone_larger_than_the_place_is_downloaded_whole(server, valley, tmp_pa
     rf.egress("Market Town", zone, vehicles=3000)
     main(["egress", "Market Town", "--zone", ",".join(map(str, zone.bounds)), "--vehicles", "9"])
     assert all(asked_area(query).contains(zone) for query in server.queries)
-    with pytest.warns(rf.RoadflowWarning, match="beyond the roads that were downloaded"):
+    with pytest.raises(rf.InputError, match="beyond the roads that were downloaded"):
         rf.evacuate(rf.load("Market Town"), zone, vehicles=3000, exits=[valley[2600, 0]])
 
 

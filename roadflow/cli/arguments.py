@@ -96,13 +96,21 @@ def where(word: str) -> Any:
     return tuple(map(int, word.split(","))) if _IDS.fullmatch(word) and "," in word else _at(word)
 
 
-def closures(words: list[str] | None) -> Any:
+def hazard(words: list[str] | None, unit: Any, depth: float, buffer: float) -> "rf.Hazard | None":
+    """A fire or a flood, with its options."""
+    given = rf.Hazard(closures(words, "--hazard"), unit=unit, depth=depth, buffer=buffer)
+    if not words and vars(given) != vars(rf.Hazard(None)):
+        raise InputError("--hazard-unit, --hazard-depth and --hazard-buffer need a --hazard")
+    return given if words else None
+
+
+def closures(words: list[str] | None, option: str = "--closures") -> Any:
     """One file of perimeters, or places with their minutes."""
     timed = [_with_figure(word) for word in words or ()]
     if words and len(words) == 1 and not timed[0]:
         return words[0]
     if not all(timed):
-        raise InputError("--closures takes one file with times, or several of WHERE=MINUTE")
+        raise InputError(f"{option} takes one file with times, or several of WHERE=MINUTE")
     return [(where(pair[0]), pair[1]) for pair in timed if pair] or None
 
 

@@ -52,6 +52,10 @@ def evacuate(
     starts: o.Starts = None,
     ordered_at: o.OrderedAt = None,
     closures: o.Closures = None,
+    hazard: o.Hazard = None,
+    hazard_unit: o.HazardUnit = None,
+    hazard_depth: o.HazardDepth = 0.5,
+    hazard_buffer: o.HazardBuffer = 0,
     step: o.Step = None,
     informed: o.Informed = None,
     shadow: o.Shadow = 0.0,
@@ -70,8 +74,8 @@ def evacuate(
 ) -> None:
     """How long does it take to empty a zone, and what holds it back?"""
     has_drivers = informed is not None or shadow or through or seed
-    is_timed = closures or starts or ordered_at or step or departures != "typical" or has_drivers
-    if is_timed and not timeline:
+    is_timed = closures or hazard or starts or ordered_at or step or departures != "typical"
+    if (is_timed or has_drivers) and not timeline:
         raise InputError("--no-timeline would ignore the other options for time; leave it out")
 
     def question() -> "Result":
@@ -83,6 +87,7 @@ def evacuate(
         curve = rf.Departures(departures, starts=starts, ordered_at=ordered_at)
         drivers = rf.Drivers(informed, seed, shadow, through) if has_drivers else None
         lost = arguments.closures(closures)
+        threat = arguments.hazard(hazard, hazard_unit, hazard_depth, hazard_buffer)
         plan = rf.evacuate(
             arguments.network(
                 roads,
@@ -91,14 +96,14 @@ def evacuate(
                 close,
                 reverse,
                 [zone],
-                [exits, add_exit, drop_exit, shelters, closures],
+                [exits, add_exit, drop_exit, shelters, closures, hazard],
             ),
             zone,
             vehicles=demand,
             exits=arguments.exits(exits, add_exit, drop_exit),
             shelters=arguments.places(shelters, "--shelters"),
         )
-        timelines = every_routing(plan, curve, lost, None, step, drivers) if timeline else []
+        timelines = every_routing(plan, curve, lost, threat, step, drivers) if timeline else []
         report = plan.report(
             timelines=timelines,
             remedies=remedies_for(plan, timelines, in_full=remedies),
@@ -110,7 +115,7 @@ def evacuate(
 
     inputs = (roads, zone, vehicles, exits, shelters, overrides, close, reverse, starts, closures)
     Output(output, json, quiet, title, layer, tiles, verify, detail).deliver(
-        question, (*inputs, departures, add_exit, drop_exit)
+        question, (*inputs, hazard, departures, add_exit, drop_exit)
     )
 
 

@@ -8,6 +8,7 @@ from roadflow.version import __version__
 
 _PLACE = "A file, node ids, or LON,LAT. Repeatable."
 _WHERE = "A street name, 'A & B', a node id, U,V,KEY, LON,LAT or a file. Repeatable."
+_HAZARD = "A fire or flood: a raster of arrival times or depths, timed areas, or WHERE=MINUTE."
 
 
 def _option(panel: str, metavar: str, about: str, *names: str) -> Any:
@@ -113,12 +114,19 @@ Closures = Annotated[
     _option(
         "Over time",
         "WHAT",
-        "A raster of arrival minutes, a file of timed perimeters, or several of WHERE=MINUTE.",
+        "Roads that are lost: a file with times, or several of WHERE=MINUTE.",
     ),
 ]
 Step = Annotated[
     float | None, _option("Over time", "SECONDS", "By default 60, or longer for a large city.")
 ]
+
+Hazard = Annotated[list[str] | None, _option("Hazard", "WHAT", _HAZARD)]
+HazardUnit = Annotated[
+    str | None, _option("Hazard", "UNIT", "Of its times: seconds, minutes or hours.")
+]
+HazardDepth = Annotated[float, _option("Hazard", "METRES", "The water that counts, of depths.")]
+HazardBuffer = Annotated[float, _option("Hazard", "METRES", "Widens it.")]
 
 Informed = Annotated[
     float | None, _option("Drivers", "SHARE", "Those who divert round queues; by default 0.3.")
@@ -177,15 +185,8 @@ StudyScenarios = Annotated[
     str | None,
     _option("Study", "FILE", "In TOML. By default night, day, rain, and each main exit lost."),
 ]
-Hazard = Annotated[
-    list[str] | None,
-    _option(
-        "Study",
-        "WHAT",
-        "A raster of arrival minutes, a file of perimeters with times, or WHERE=MINUTE.",
-        "--hazard",
-        "--closures",
-    ),
+StudyHazard = Annotated[
+    list[str] | None, _option("Hazard", "WHAT", _HAZARD, "--hazard", "--closures")
 ]
 StudyCache = Annotated[
     str | None,

@@ -42,7 +42,10 @@ def study(
     visitors: o.Visitors = None,
     parts: o.Parts = None,
     scenarios: o.StudyScenarios = None,
-    hazard: o.Hazard = None,
+    hazard: o.StudyHazard = None,
+    hazard_unit: o.HazardUnit = None,
+    hazard_depth: o.HazardDepth = 0.5,
+    hazard_buffer: o.HazardBuffer = 0,
     exits: o.Exits = None,
     add_exit: o.AddExit = None,
     drop_exit: o.DropExit = None,
@@ -88,7 +91,7 @@ def study(
             shelters=arguments.places(shelters, "--shelters"),
             departures=rf.Departures(departures, starts=starts, ordered_at=ordered_at),
             routing=rf.Drivers(informed, seed, shadow, through),
-            hazard=arguments.closures(hazard),
+            hazard=arguments.hazard(hazard, hazard_unit, hazard_depth, hazard_buffer),
             step=60 if step is None else step,
         )
         own = read_scenarios(scenarios) if scenarios else []

@@ -35,6 +35,10 @@ def notebook_view(report: Report) -> str:
         f"{_tag('b', value, 'font-size:1.35em')} {_tag('small', ' '.join(note))}</div>"
         for label, value, *note in (*report.headline, *report.figures)
     )
+    alarms = "".join(
+        _tag("p", text, "margin:.5em 0;padding-left:.6em;border-left:3px solid #c1271d")
+        for text in report.alarms
+    )
     answer = "".join(_tag("p", sentence, "margin:.3em 0") for sentence in report.gist)
     cautions = "".join(
         _tag("p", f"Check: {text}", "margin:.5em 0;padding-left:.6em;border-left:3px solid #e08a00")
@@ -44,7 +48,7 @@ def notebook_view(report: Report) -> str:
     hint = f"Layers: {', '.join(report.layers)}. Try .explore(), .plot() or .save('report.html')."
     return (
         f'<div class="{_NO_MATHS}" style="max-width:48em;line-height:1.45">'
-        f"{_tag('h3', report.heading, 'margin:.2em 0 .5em')}{figures}{answer}{cautions}"
+        f"{_tag('h3', report.heading, 'margin:.2em 0 .5em')}{alarms}{figures}{answer}{cautions}"
         f"<details><summary>Details and assumptions</summary><ul>{assumptions}</ul></details>"
         f"{_tag('small', hint, 'opacity:.7')}</div>"
     )

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,19 +18,35 @@ _SAME_VEHICLES = 1e-3
 _TIMES = f"{sentences.FLOOR} All times leave out stranded and trapped vehicles."
 
 
+class Case(NamedTuple):
+    """What the words need to know of a scenario, besides its row."""
+
+    basis: str  # where its vehicles came from
+    is_managed: bool
+    loses_roads: bool
+
+
 def comparison_report(
-    roads: RatedRoads, table: pd.DataFrame, cautions: list[str], bases: Mapping[str, str]
+    roads: RatedRoads, table: pd.DataFrame, cautions: list[str], cases: Mapping[str, Case]
 ) -> Report:
     """The report, with a sentence for each scenario or for those that matter most."""
     solved = table["min_minutes"].dropna()
     figures = [("Scenarios", f"{len(table):,}")]
+    trapped = table.reindex(columns=["trapped", "expected_trapped"]).max(axis=None)
+    if trapped > 0:
+        figures.append(("Most trapped", counted(trapped, "vehicle")))
+    if len(solved):
+        figures.append(("Most stranded", counted(table["stranded"].max(), "vehicle")))
     if pd.isna(table["error"].iloc[0]):
         figures.append(("Least time in the base", duration(solved.iloc[0])))
     if len(solved):
         figures.append(("Longest least time", duration(solved.max())))
-        figures.append(("Most stranded", counted(table["stranded"].max(), "vehicle")))
     shown = _notable(table)
-    answer = [_line(row, is_base=at == 0) for at, row in enumerate(shown.itertuples())]
+    more = dict(zip(table.index, _more_left_behind(table), strict=True))
+    answer = [
+        _line(row, cases[row.Index], more[row.Index], is_base=at == 0)
+        for at, row in enumerate(shown.itertuples())
+    ]
     if len(shown) < len(table):
         answer.append(f"The table has {len(table) - len(shown):,} more.")
     return Report(
@@ -40,7 +56,7 @@ def comparison_report(
         answer=answer,
         cautions=cautions,
         assumptions=[
-            *_demands(bases),
+            *_demands({name: case.basis for name, case in cases.items()}),
             *sentences.about_roads(roads),
             _TIMES,
             sentences.STEADY_STATE,
@@ -108,7 +124,7 @@ def _notable(table: pd.DataFrame) -> pd.DataFrame:
     return table.iloc[sorted(list(rows)[:_MOST_LINES])]
 
 
-def _line(row: Any, *, is_base: bool) -> str:
+def _line(row: Any, case: Case, more_cut_off: float, *, is_base: bool) -> str:
     if pd.notna(row.error):
         return as_sentence(f"{row.Index}: failed: {row.error}")
     time = (
@@ -118,17 +134,24 @@ def _line(row: Any, *, is_base: bool) -> str:
     if not is_base and np.isfinite(change):
         way = "longer" if change > 0 else "shorter"
         time += f" ({duration(abs(change))} {way})" if change else " (the same)"
-    parts = [time]
-    expected = getattr(row, "expected_minutes_100", np.nan)
-    if np.isfinite(clear := getattr(row, "clearance_minutes", np.nan)) and clear != expected:
+    parts, expected = [time], getattr(row, "expected_minutes_100", np.nan)
+    clear = getattr(row, "clearance_minutes", np.nan)
+    if np.isfinite(clear) and clear != expected and not (case.is_managed and clear > expected):
         parts.append(f"clear in {duration(clear)}")
     if np.isfinite(expected):
-        parts.append(
-            f"expect 90% in {duration(row.expected_minutes_90)} and all in {duration(expected)}"
-        )
-    for word in ("stranded", "trapped"):
-        if getattr(row, word, 0) > 0:
-            parts.append(f"{counted(getattr(row, word), 'vehicle')} {word}")
-    if getattr(row, "expected_trapped", 0) > getattr(row, "trapped", 0) + _SAME_VEHICLES:
-        parts.append(f"expect {counted(row.expected_trapped, 'vehicle')} trapped")
-    return f"{row.Index}: {', '.join(parts)}."
+        most = duration(row.expected_minutes_90)
+        parts.append(f"expect 90% in {most} and the last in {duration(expected)}")
+    left, words = _left_behind(row), ", ".join(parts)
+    words = f"{listing(left)}; for the rest, {words}" if left else words
+    changes = ("min_minutes_change", "expected_minutes_90_change", "expected_minutes_100_change")
+    saved = -np.fmin.reduce([getattr(row, name, np.nan) for name in changes])
+    if case.loses_roads and (why := sentences.why_quicker(more_cut_off, saved, expected + saved)):
+        words += f"; quicker only because {why}"
+    return f"{row.Index}: {words}."
+
+
+def _left_behind(row: Any) -> list[str]:
+    trapped, expected = getattr(row, "trapped", 0), getattr(row, "expected_trapped", 0)
+    counts = {"expected to be trapped": expected} if expected > trapped + _SAME_VEHICLES else {}
+    counts |= {"trapped as routed" if counts else "trapped": trapped, "stranded": row.stranded}
+    return [f"{counted(number, 'vehicle')} {how}" for how, number in counts.items() if number > 0]

@@ -39,10 +39,11 @@ def evacuation_report(contents: Contents) -> Report:
 def evacuation_figures(contents: Contents) -> dict[str, object]:
     """The figures of ``to_dict``."""
     plan, steady = contents.plan, contents.plan.steady
+    asked = contents.runs[0].problem.plan if contents.runs else steady  # a hazard traps the rest
     return {
         "vehicles": steady.vehicles,
         "min_minutes": steady.min_minutes,
-        "stranded": float(plan.stranded["vehicles"].sum()),
+        "stranded": float(asked.stranded.sum()),
         "exits": plan.exits,
         "exits_set_aside": set_aside_table(steady.setting),
         "areas": plan.area_figures,
@@ -75,8 +76,8 @@ def _steady_report(
     steady, setting = plan.steady, plan.steady.setting
     figures = [
         sentences.vehicles_figure(setting, steady.vehicles),
-        ("Least time", duration(steady.min_minutes)),
         ("Stranded", counted(plan.stranded["vehicles"].sum(), "vehicle")),
+        ("Least time", duration(steady.min_minutes)),
     ]
     worst = plan.bottlenecks[plan.bottlenecks["area"] == 1]
     assumed = sentences.assumed_share(plan.bottlenecks)
@@ -88,10 +89,10 @@ def _steady_report(
         kind="evacuation",
         title=f"Evacuation of {zone_title(setting)}",
         figures=figures,
+        alarms=sentences.stranded(steady),
         answer=[
             *_worst_area(plan),
             *sentences.exits_used(exits),
-            *sentences.stranded(steady),
             *_decisions(decisions),
         ],
         cautions=sentences.steady_cautions(steady),

@@ -12,6 +12,8 @@ from roadflow.setting import Setting, set_aside_table
 from roadflow.steady import SteadySolution
 
 _MOST_EXITS = 8
+_NO_TIME, _NOBODY = 0.05, 1e-3  # minutes; vehicles
+_CHANCE = 0.03  # of a time: about what another seed changes it by
 _REASONS = {
     "dropped": "dropped, as you asked",
     "closed road": "a closed road blocks the way on",
@@ -24,6 +26,7 @@ _NO_ROOM = (
     "The shelters are too small. The number left without room is exact, but the homes marked as"
     " stranded for that reason are one choice of many."
 )
+SPREADS_OUT = "drivers who crowded onto the lost road must take others, which had room all along"
 FLOOR = (
     "The least time is a floor: it assumes perfect traffic management, and leaves out getting"
     " ready and the drive itself."
@@ -124,6 +127,17 @@ def steady_cautions(steady: SteadySolution) -> list[str]:
     no_room = [_NO_ROOM] * bool(steady.no_room.any())
     doubts = [*doubtful_exits(steady.doubtful), *evacuation_doubts(steady)]
     return [*steady.setting.cautions, *doubts, *no_room]
+
+
+def why_quicker(more_cut_off: float, minutes_saved: float, before: float) -> str | None:
+    """Why the times fall when a road is lost, if they do. It completes "only because"."""
+    if not minutes_saved > _NO_TIME:
+        return None
+    if more_cut_off > _NOBODY:
+        return f"{counted(more_cut_off, 'more vehicle')} cannot get out, and no time counts them"
+    if minutes_saved < _CHANCE * before:
+        return "one simulation differs from another by about as much"
+    return SPREADS_OUT
 
 
 def stranded(steady: SteadySolution) -> list[str]:

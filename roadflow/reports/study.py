@@ -14,6 +14,7 @@ from roadflow.decisions import WHOLE_ZONE
 from roadflow.render import Report
 from roadflow.reports.backdrop import Layers, layers_of
 from roadflow.reports.references import references
+from roadflow.reports.sentences import SPREADS_OUT
 from roadflow.reports.study_tables import StudyTables
 from roadflow.reports.titles import zone_title
 
@@ -24,9 +25,9 @@ _PARTS = (
 _DRAWN_PARTS = "The parts are neighbourhoods that share their quickest way out, not official zones."
 _TRIGGERS = (
     "The latest order is for the whole zone ordered at once, in the scenario “{}” unless another is"
-    " named. It has no margin for error in the hazard or the drivers. After the latest under"
-    " perfect control, it is proven that somebody is caught even if no other part leaves. All other"
-    " times are for an order at the hazard's minute 0."
+    " named. It allows for the slowest plausible drivers, and takes the hazard to be as forecast."
+    " After the latest under perfect control, it is proven that somebody is caught even if no other"
+    " part leaves. All other times are for an order at the hazard's minute 0."
 )
 _LEFT_OUT = "The times leave them out."  # one line covers all who are left behind
 _NAMED = 3
@@ -40,9 +41,10 @@ def study_report(study: StudyTables, base: Report) -> Report:
         kind="study",
         title=place[:1].upper() + place[1:],
         subtitle="; ".join(filter(None, (f"Evacuation study ({first.name})", base.subtitle))),
-        brief=[*_latest_order(study), *_slowest(study)],
+        alarms=[*base.alarms, *_alarms(study)],
+        brief=[*_latest_order(study), *_slowest(study), *_quicker(study)],
         answer=[*_added_homes(study), *base.brief, *_without_exits(base.answer)],
-        cautions=list(dict.fromkeys([*base.cautions, *study_cautions(study)])),
+        cautions=list(dict.fromkeys([*base.cautions, *_checks(study)])),
         assumptions=[
             *(f"{each.name}: {each.description}." for each in study.found),
             _PARTS,
@@ -77,12 +79,26 @@ def _layers(study: StudyTables, base: Report) -> Layers:
 
 
 def study_cautions(study: StudyTables) -> list[str]:
-    """What to check besides what the base warns of."""
+    """What to warn of besides what the base does."""
+    return [*_alarms(study), *_checks(study)]
+
+
+def _alarms(study: StudyTables) -> list[str]:
     failed = [
         f"The scenario “{each.name}” failed: {each.error}" for each in study.found if each.error
     ]
-    found = [*failed, *_more_left_behind(study), *_uncovered(study), *_own_warnings(study)]
-    return [as_sentence(caution) for caution in found]
+    return [as_sentence(alarm) for alarm in (*_more_left_behind(study), *failed)]
+
+
+def _checks(study: StudyTables) -> list[str]:
+    return [as_sentence(caution) for caution in (*_uncovered(study), *_own_warnings(study))]
+
+
+def _quicker(study: StudyTables) -> list[str]:
+    """Only the surprise: that the cut off are not timed, the alarm says, and chance is no news."""
+    table = study.scenarios
+    names = [f"“{name}”" for name in table.index[table["why_quicker"] == SPREADS_OUT]]
+    return [f"It is quicker in {listing(names)} only because {SPREADS_OUT}."] if names else []
 
 
 def _more_left_behind(study: StudyTables) -> list[str]:
@@ -128,18 +144,24 @@ def _latest_order(study: StudyTables) -> list[str]:
         return []
     latest, whole = study.triggers["latest_order_minutes"], study.triggers.loc[WHOLE_ZONE]
     minute, worst, parts = latest[WHOLE_ZONE], whole["worst_order_minutes"], latest.drop(WHOLE_ZONE)
-    lines = ["The hazard cuts nobody off, however late the order."] * math.isinf(minute)
-    if math.isfinite(minute):
-        first = (
-            f", for the sake of {parts.idxmin()}"
-            if len(parts) > 1 and parts.min() == minute
-            else ""
+    lines = []
+    if minute == -math.inf:
+        lines = ["No order is early enough for all: some have no safe place to go."]
+    elif minute == math.inf:
+        lines = ["Nobody who can leave meets the hazard, however late the order."]
+    elif math.isfinite(minute):
+        who = f"{counted(whole['vehicles'], 'vehicle')} at {whole['set_by']}"
+        part = f", from {parts.idxmin()}" if len(parts) > 1 and parts.min() == minute else ""
+        lines = [
+            f"The whole zone must be ordered out by {_moment(minute)}. That is set by {who}{part}."
+        ]
+    if worst < minute or math.isnan(minute):
+        when = (
+            "no order is early enough"
+            if worst == -math.inf
+            else f"the order must go out by {_moment(worst)}"
         )
-        lines = [f"The order must go out by {_moment(minute)}{first}."]
-    if worst < minute:
-        lines.append(
-            f"In the scenario “{whole['worst_scenario']}”, it must go out by {_moment(worst)}."
-        )
+        lines.append(f"In the scenario “{whole['worst_scenario']}”, {when}.")
     return lines
 
 
@@ -161,7 +183,12 @@ def _slowest(study: StudyTables) -> list[str]:
 
 def _scenario_lines(study: StudyTables) -> list[str]:
     table = study.scenarios[study.scenarios["error"].isna()]
-    return [f"{name}: {_times(row)}." for name, row in table.iterrows()] * (len(table) > 1)
+    lines = [f"{name}: {_times(row)}{_why(row)}." for name, row in table.iterrows()]
+    return lines if len(table) > 1 else []
+
+
+def _why(row: pd.Series) -> str:
+    return "" if pd.isna(row["why_quicker"]) else f"; quicker only because {row['why_quicker']}"
 
 
 def _part_lines(study: StudyTables) -> list[str]:
@@ -175,7 +202,13 @@ def _part_lines(study: StudyTables) -> list[str]:
 
 def _order_by(row: pd.Series) -> str:
     minute = row.get("latest_order_minutes", math.inf)
-    return f"; order by {_moment(minute)}" if math.isfinite(minute) else ""
+    if minute == -math.inf:
+        return "; no order is early enough for all"
+    return (
+        f"; all get out if the whole zone is ordered by {_moment(minute)}"
+        if math.isfinite(minute)
+        else ""
+    )
 
 
 def _times(row: pd.Series) -> str:
@@ -183,7 +216,7 @@ def _times(row: pd.Series) -> str:
         return "nobody gets out"
     left = [f"{counted(row[how], 'vehicle')} {how}" for how in ("trapped", "stranded") if row[how]]
     times = f"90% in {duration(row['minutes_90'])}, the last in {duration(row['minutes_100'])}"
-    return ", ".join([times, *left])
+    return f"{listing(left)}; of the rest, {times}" if left else times
 
 
 def _added_homes(study: StudyTables) -> list[str]:

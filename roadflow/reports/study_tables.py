@@ -12,6 +12,7 @@ import shapely
 
 from roadflow.common import as_sentence
 from roadflow.decisions import WHOLE_ZONE, Parts, PartTimes, Trigger
+from roadflow.reports.sentences import why_quicker
 from roadflow.roads import tables
 from roadflow.setting import Setting
 
@@ -25,6 +26,7 @@ class ScenarioTimes(NamedTuple):
     name: str
     description: str
     adds_homes: bool
+    loses_roads: bool
     close: list[tuple[object, ...]] | None
     together: Sequence[PartTimes]
     alone: Sequence[PartTimes]
@@ -80,6 +82,13 @@ class StudyTables:
             warnings=[" ".join(map(as_sentence, each.warnings)) or None for each in self.found],
             error=[each.error for each in self.found],
         )
+        left = table["trapped"] + table["stranded"]
+        saved = -table[["minutes_90_change", "minutes_100_change"]].min(axis=1)
+        changes = zip(self.found, left - left.iloc[0], saved, strict=True)
+        table["why_quicker"] = [
+            why_quicker(more, minutes, table["minutes_100"].iloc[0]) if each.loses_roads else None
+            for each, more, minutes in changes
+        ]
         table.insert(0, "description", [each.description for each in self.found])
         return table
 

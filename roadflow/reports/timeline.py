@@ -33,18 +33,15 @@ def timeline_report(run: Run, remedies: pd.DataFrame | None = None) -> Report:
     if run.routing == "optimal":
         figures.append(("Proven floor", timeline_sentences.proven_floor(run)))
     layers = layers_of(outcome, "edges", "origins", "exits") | _layers([run])
-    layers |= {"stranded": outcome.stranded_table} | layers_of(SteadyTables(steady), "bottlenecks")
+    layers |= layers_of(SteadyTables(steady), "bottlenecks")
     how = timeline_sentences.ROUTINGS[run.routing]
     report = Report(
         kind="timeline",
         title=f"Evacuation of {zone_title(setting)}",
         subtitle=f"over time, {how}",
         figures=figures,
-        answer=[
-            *timeline_sentences.left_behind(run),
-            timeline_sentences.times(run),
-            *sentences.exits_used(outcome.exits),
-        ],
+        alarms=timeline_sentences.left_behind(run),
+        answer=[timeline_sentences.times(run), *sentences.exits_used(outcome.exits)],
         cautions=[*sentences.steady_cautions(steady), *timeline_sentences.cautions(run)],
         assumptions=[
             *sentences.about_setting(setting),
@@ -89,14 +86,17 @@ def with_timelines(report: Report, runs: Sequence[Run]) -> Report:
         return report
     runs = sorted(runs, key=lambda run: not isinstance(run, DriversRun))
     lead, by_routing = runs[0], {run.routing: run for run in runs}
+    managed, unmanaged = by_routing.get("optimal"), by_routing.get("drivers")
+    unmanaged, timed, worth = unmanaged or by_routing.get("nearest"), runs, []
+    if managed and unmanaged:
+        worth = timeline_sentences.worth_of_management(managed, unmanaged)
+        if timeline_sentences.is_slower(managed, unmanaged):
+            timed = [run for run in runs if run is not managed]
     answer = [line for run in runs for line in timeline_sentences.trapped(run)]
-    answer += map(timeline_sentences.times, runs)
-    unmanaged = by_routing.get("drivers", by_routing.get("nearest"))
-    if unmanaged and "optimal" in by_routing:
-        answer += timeline_sentences.worth_of_management(by_routing["optimal"], unmanaged)
     report = replace(
         report,
-        answer=[*answer, *report.answer],
+        alarms=timeline_sentences.left_behind(_worst(runs)),
+        answer=[*answer, *map(timeline_sentences.times, timed), *worth, *report.answer],
         cautions=list(dict.fromkeys([*report.cautions, *timeline_sentences.cautions(lead)])),
         assumptions=[*report.assumptions, *timeline_sentences.assumptions(*runs)],
         layers={**report.layers, **_layers(runs)},
@@ -104,8 +104,14 @@ def with_timelines(report: Report, runs: Sequence[Run]) -> Report:
         provenance=_provenance(dict(report.provenance), lead),
     )
     if isinstance(lead, DriversRun):
-        return _led_by(lead, report, by_routing.get("optimal"))
-    return replace(report, figures=[*report.figures, *_side_by_side(runs)])
+        return _led_by(lead, report, managed)
+    figures = [
+        sentences.vehicles_figure(lead.outcome.setting, lead.problem.steady.vehicles),
+        ("Stranded", counted(lead.outcome.stranded.sum(), "vehicle")),
+        *_side_by_side(runs, timed),
+        ("Least time", duration(lead.problem.steady.min_minutes)),
+    ]
+    return replace(report, figures=figures)
 
 
 def _led_by(run: DriversRun, report: Report, managed: Run | None = None) -> Report:
@@ -113,8 +119,8 @@ def _led_by(run: DriversRun, report: Report, managed: Run | None = None) -> Repo
     steady, outcome = run.problem.steady, run.outcome
     figures = [sentences.vehicles_figure(steady.setting, steady.vehicles)]
     if managed and managed.outcome.out:
-        figures.append(("All out, with perfect control", duration(managed.clearance_minutes)))
-    if math.isfinite(steady.min_minutes):
+        figures.append(timeline_sentences.under_control(managed, run))
+    if math.isfinite(steady.min_minutes) and not outcome.trapped.any():
         figures.append(("Least the roads allow", duration(steady.min_minutes)))
     guessed = "the number of vehicles is an estimate" * steady.setting.demand.estimated
     return replace(
@@ -122,19 +128,26 @@ def _led_by(run: DriversRun, report: Report, managed: Run | None = None) -> Repo
         figures=figures,
         subtitle="; ".join(filter(None, (report.subtitle, guessed))),
         headline=expected.headline(run),
-        alarms=timeline_sentences.left_behind(run),
         brief=sentences.exits_used(outcome.exits, most=3),
         causes=expected.causes(run),
         layers={**report.layers, **expected.layers(run, _MOST_COLUMNS)},
     )
 
 
-def _side_by_side(runs: Sequence[Run]) -> list[tuple[str, str]]:
-    anybody_trapped, figures = any(run.outcome.trapped.any() for run in runs), []
-    for run in runs:
-        label, trapped = f", {_LABELS[run.routing]}", counted(run.outcome.trapped.sum(), "vehicle")
-        figures += [*[(f"Trapped{label}", trapped)] * anybody_trapped, *_time_figures(run, label)]
+def _side_by_side(runs: Sequence[Run], timed: Sequence[Run]) -> list[tuple[str, str]]:
+    figures = []
+    if any(run.outcome.trapped.any() for run in runs):
+        for run in runs:
+            trapped = counted(run.outcome.trapped.sum(), "vehicle")
+            figures.append((f"Trapped, {_LABELS[run.routing]}", trapped))
+    for run in timed:
+        figures += _time_figures(run, f", {_LABELS[run.routing]}")
     return figures
+
+
+def _worst(runs: Sequence[Run]) -> Run:
+    """Who is left behind goes by the drivers, or else by the worse case."""
+    return max(runs, key=lambda run: (isinstance(run, DriversRun), run.outcome.trapped.sum()))
 
 
 def _time_figures(run: Run, label: str) -> list[tuple[str, str]]:
@@ -147,8 +160,7 @@ def _time_figures(run: Run, label: str) -> list[tuple[str, str]]:
 
 
 def _layers(runs: Sequence[Run]) -> Layers:
-    # A map of the trapped shows the drivers, or else the worse case.
-    worst = max(runs, key=lambda run: (isinstance(run, DriversRun), run.outcome.trapped.sum()))
+    worst = _worst(runs)
     return {
         "arrivals": partial(_arrivals, runs),
         "arrivals_by_exit": lambda: pd.concat(_each(runs, "arrivals_by_exit"), ignore_index=True),
@@ -156,6 +168,7 @@ def _layers(runs: Sequence[Run]) -> Layers:
             runs[0].outcome.loads(most_columns=_MOST_COLUMNS)
         ),
         "trapped": partial(_trapped, worst),
+        "stranded": worst.outcome.stranded_table,
         "closures": runs[0].problem.closures.table.copy,
     }
 

@@ -25,8 +25,7 @@ _MEANINGS = {
 }
 _SLIVER = 1e-4  # a bound is rounded down, unless only floats keep it from a round figure
 _NO_SPILLBACK = (
-    "Only simulated drivers' queues take up road. In the other routings they block no other street,"
-    " and a closure does not catch those who wait beyond it, so more can be trapped."
+    "Only simulated drivers' queues block other streets, so theirs is the time to plan by."
 )
 
 
@@ -40,11 +39,18 @@ def trapped(run: Run) -> list[str]:
     outcome = run.outcome
     if not (number := outcome.trapped.sum()):
         return []
-    cause = "closures" if len(run.problem.closures.table) else "full shelters"
-    return [
-        f"Trapped by {cause}, {ROUTINGS[run.routing]}: {counted(number, 'vehicle')}, from"
-        f" {_streets(run, outcome.trapped)}. The times leave them out."
-    ]
+    closures, doomed = run.problem.closures, min(run.problem.without_safety, number)
+    cause = "closures" if len(closures.table) else "full shelters"
+    words = (
+        f"Trapped by {'the hazard' if closures.hazard else cause}, {ROUTINGS[run.routing]}:"
+        f" {counted(number, 'vehicle')}, from {_streets(run, outcome.trapped)}."
+    )
+    if doomed:
+        words += (
+            f" For {doomed:,.0f} of them it reaches every exit, or shelter with room, on the roads"
+            " that were loaded."
+        )
+    return [f"{words} The times leave them out."]
 
 
 def times(run: Run) -> str:
@@ -59,12 +65,32 @@ def times(run: Run) -> str:
     )
 
 
+def under_control(managed: Run, drivers: DriversRun) -> tuple[str, str]:
+    """The figure to set beside the drivers'. It is a time only if as many get out either way.
+
+    Whatever any drivers did, perfect control could do too, though its steps may round it up.
+    """
+    theirs, left = drivers.outcome.trapped.sum(), managed.outcome.trapped.sum()
+    if theirs or left:
+        fewer = counted(left, "vehicle") if left else "nobody"
+        return "Trapped, with perfect control", fewer if left <= theirs - 0.5 else "no fewer"
+    label = f"{'Last' if managed.outcome.stranded.any() else 'All'} out, with perfect control"
+    if managed.clearance_minutes > drivers.clearance_minutes:
+        return label, "no sooner"
+    return label, duration(managed.clearance_minutes)
+
+
+def is_slower(managed: Run, other: Run) -> bool:
+    """It seems so if it carries some whom the other leaves behind, or by its rounding."""
+    return any(managed.minutes_to(share) > other.minutes_to(share) for share in (0.9, 1))
+
+
 def worth_of_management(optimal: Run, unmanaged: Run) -> list[str]:
     """What the one routing gains over the other. Times compare only if as many get out."""
     saved = optimal.outcome.out - unmanaged.outcome.out
     if abs(saved) >= 0.5:
-        more = f"Traffic management could get {counted(saved, 'more vehicle')} out."
-        return [more] if saved > 0 else []
+        more = counted(saved, "more vehicle") if saved > 0 else "nobody more"
+        return [f"Traffic management could get {more} out."]
     if math.isinf(optimal.clearance_minutes):
         return []
     most, last = (max(unmanaged.minutes_to(s) - optimal.minutes_to(s), 0) for s in (0.9, 1))
@@ -78,16 +104,7 @@ def worth_of_management(optimal: Run, unmanaged: Run) -> list[str]:
 
 def cautions(run: Run) -> list[str]:
     """What the user should check about the departures and closures."""
-    problem, (used, so_far) = run.problem, run.outcome.by_exit
-    found = [*problem.readiness.cautions, *problem.closures.cautions]
-    closes = problem.closures.nodes[used]
-    if np.isfinite(closes).any():
-        found.append(
-            f"Closures cover {np.isfinite(closes).sum():,} of the places of safety or cut them"
-            f" off, the first at {duration(closes.min())}. Those who arrive there earlier count as"
-            f" safe ({counted(so_far[-1, np.isfinite(closes)].sum(), 'vehicle')}"
-            f" {ROUTINGS[run.routing]}): check that they can drive on."
-        )
+    found = [*run.problem.readiness.cautions, *run.problem.closures.cautions]
     return [*found, *expected.cautions(run)] if isinstance(run, DriversRun) else found
 
 

@@ -24,7 +24,8 @@ class Result(ABC):
     def to_dict(self) -> dict[str, Any]:
         """The main figures and what made them, as values that JSON can hold."""
         report = self._report()
-        head = {"kind": report.kind, **self._figures(), "cautions": list(report.cautions)}
+        words = {"alarms": list(report.alarms), "cautions": list(report.cautions)}
+        head = {"kind": report.kind, **self._figures(), **words}
         return dict(plain(head | dict(report.provenance)))
 
     def save(

@@ -16,7 +16,7 @@ from roadflow.roads import RatedRoads, RoadSource, roads_of
 from roadflow.studies.downloads import needs_of
 from roadflow.studies.rows import EXPECTED, TIMED, Row
 from roadflow.studies.running import Runner, entries_of
-from roadflow.studies.scenario import Entry, Scenario, departures_of
+from roadflow.studies.scenario import Entry, Scenario, departures_of, loses_roads
 
 _STEADY = ("vehicles", "stranded", "min_minutes")
 _SAME = 1e-6  # a smaller change is rounding
@@ -57,7 +57,7 @@ def compare(
     entries, runner = entries_of(scenarios), Runner(executor, cache)
     roads = roads_of(net, *needs_of(entries))
     rows = runner.rows(roads, entries)
-    comparison = Comparison(roads, table_of(entries, rows), rows)
+    comparison = Comparison(roads, entries, rows)
     for caution in comparison._cautions():
         warn(caution)
     return comparison
@@ -76,11 +76,11 @@ class Comparison(Result):
         drivers; and the change in each.
     """
 
-    def __init__(self, roads: RatedRoads, table: pd.DataFrame, rows: Sequence[Row]) -> None:
-        self.table, self._roads = table, roads
-        named = dict(zip(table.index, rows, strict=True))
-        self._warnings = {name: row.warnings for name, row in named.items()}
-        self._bases = {name: row.basis for name, row in named.items()}
+    def __init__(self, roads: RatedRoads, entries: Sequence[Entry], rows: Sequence[Row]) -> None:
+        self.table, self._roads = table_of(entries, rows), roads
+        pairs = list(zip(entries, rows, strict=True))
+        self._warnings = {entry.name: row.warnings for entry, row in pairs}
+        self._cases = {entry.name: _case(entry, row) for entry, row in pairs}
 
     def __repr__(self) -> str:
         failed = int(self.table["error"].notna().sum())
@@ -93,7 +93,13 @@ class Comparison(Result):
         return {"scenarios": self.table}
 
     def _report(self) -> Report:
-        return report.comparison_report(self._roads, self.table, self._cautions(), self._bases)
+        return report.comparison_report(self._roads, self.table, self._cautions(), self._cases)
+
+
+def _case(entry: Entry, row: Row) -> report.Case:
+    if not isinstance(entry, Scenario):
+        return report.Case(row.basis, False, False)
+    return report.Case(row.basis, entry.routing == "optimal", loses_roads(entry))
 
 
 def table_of(entries: Sequence[Entry], rows: Sequence[Row]) -> pd.DataFrame:

@@ -17,6 +17,7 @@ _OWN = {
     "shelters": "other shelters",
     "routing": "other drivers",
     "closures": "roads lost over time",
+    "hazard": "a hazard of its own",
     "model": "other assumed figures",
     "override": "counted capacities",
 }

@@ -9,7 +9,7 @@ from roadflow.roads import RatedRoads
 from roadflow.setting import find_zone, groups_in, wants_census, with_census
 from roadflow.studies.scenario import Scenario
 
-_PLACES = ("exits", "shelters", "override", "reverse", "close", "closures")
+_PLACES = ("exits", "shelters", "override", "reverse", "close", "closures", "hazard")
 
 
 def needs_of(

@@ -92,6 +92,11 @@ def is_given(value: object) -> bool:
     return value is not None and not (isinstance(value, list | tuple | dict) and not value)
 
 
+def loses_roads(scenario: Scenario) -> bool:
+    """Whether it closes any of its own, at once or later."""
+    return is_given(scenario.close) or is_given(scenario.closures)
+
+
 def has_drivers(scenario: Scenario) -> bool:
     """Whether simulated drivers are its own routing."""
     routing = scenario.routing

@@ -25,6 +25,7 @@ from roadflow.reports import (
 )
 from roadflow.results import Evacuation, Result, Timeline, run_by
 from roadflow.roads import Places, RoadSource, roads_of
+from roadflow.setting import Setting, place_groups
 from roadflow.steady import SteadyTables
 from roadflow.studies.defaults import filled_in, mishaps, night_and_day
 from roadflow.studies.describing import description, edges_in
@@ -38,6 +39,7 @@ from roadflow.studies.scenario import (
     Refused,
     Scenario,
     has_drivers,
+    loses_roads,
 )
 from roadflow.studies.solving import problem_of, steady_of
 from roadflow.timeline import Run
@@ -114,6 +116,7 @@ def study_of(
         run = cast(DriversRun, run_by(problem, base.routing, base.step))
     if scenarios is None:
         entries += mishaps(base, run)
+        _check_day_groups(problem.plan.setting, given, base)
     division = find_parts(problem.steady.setting, parts)
     rows = runner.rows(roads, [_case(it, parts=division, is_base=it is base) for it in entries])
     found = [_times(entry, row, given) for entry, row in zip(entries, rows, strict=True)]
@@ -211,6 +214,13 @@ class Study(Result):
         return self._whole_report
 
 
+def _check_day_groups(setting: Setting, given: Scenario, night: Scenario) -> None:
+    """A bad file of workers must not leave the night's shorter times standing as the answer."""
+    if night.vehicles is not given.vehicles:
+        with listening():
+            place_groups(setting.homes, with_downloads(setting.edited, given).vehicles)
+
+
 def _remedies(run: DriversRun) -> pd.DataFrame:
     """A city gets a few tries too, since its study has taken many simulations already."""
     found = quick_remedies(run.trips)
@@ -229,6 +239,7 @@ def _times(entry: Entry, row: Row, given: Scenario) -> ScenarioTimes:
         entry.name,
         description(entry, given, row.added) if isinstance(entry, Scenario) else "not run",
         row.added > 0,
+        isinstance(entry, Scenario) and loses_roads(entry),
         edges_in(entry.close) if isinstance(entry, Scenario) else None,
         row.together,
         row.alone,

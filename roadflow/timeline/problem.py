@@ -31,6 +31,7 @@ JUNCTION, ARRIVAL, AT_HOME, DRIVEWAY = (
     -4,
 )  # in place of a dart, for the arcs that are no road
 _UNIT = 3600 * 60 * 2**8  # parts of a vehicle, so that a capacity for a usual step is whole
+_SLIVER = 1e-7  # of all the vehicles: the precision of the count of those with no room
 _LONGEST_ARC = 1e8  # seconds; sums of longer ones could overflow
 
 
@@ -140,6 +141,13 @@ class TimedProblem:
     def left_no_safety(self) -> Floats:
         """By node: the vehicles from which roads lead only to places that a hazard reaches."""
         return np.maximum(self.steady.no_way_out - self.plan.no_way_out, 0)
+
+    @property
+    def without_safety(self) -> float:
+        """The vehicles for which a hazard leaves no exit and no room, however early they go."""
+        no_room = self.steady.no_room.sum() - self.plan.no_room.sum()
+        more = self.left_no_safety.sum() + no_room
+        return float(more) if more > _SLIVER * self.plan.vehicles else 0.0
 
     @property
     def unhindered(self) -> Floats:

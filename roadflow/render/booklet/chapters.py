@@ -29,7 +29,6 @@ from roadflow.render.contents import (
     table_of_part,
     tables_of,
     texts,
-    with_true_orders,
     worded,
 )
 from roadflow.render.drawing import Scene, View, arrivals_of
@@ -72,8 +71,8 @@ class Chapters:
             paragraph(t.short(report.title), t.TITLE),
             self._bookmark("Summary"),
             paragraph(report.subtitle, t.SUBTITLE),
-            *headline_band(report.headline, report.figures),
             *caution_box(report.alarms, is_grave=True),
+            *headline_band(report.headline, report.figures),
             *map(paragraph, report.brief),
         ]
         below = [
@@ -142,12 +141,12 @@ class Chapters:
         parts = self._scene.layer("parts")
         order = np.argsort(-numbers(parts, "minutes_90", 0), kind="stable").tolist()
         for row in order:
-            part = with_true_orders(parts.iloc[[row]])
+            part = parts.iloc[[row]]
             name = texts(part, "part")[0]
             words = [PageBreakIfNotEmpty(), paragraph(t.short(name), t.CHAPTER)]
             words += [self._bookmark("Each part, the slowest first")] if row == order[0] else []
-            words += [self._bookmark(name, level=1), *headline_band(*_figures(part))]
-            words += caution_box(_cut_off(part), is_grave=True)
+            words += [self._bookmark(name, level=1), *caution_box(_cut_off(part), is_grave=True)]
+            words += headline_band(*_figures(part))
             rows = titled_table(table_of_part(self._scene.layer("times"), name), _MOST_ROWS)
             yield from self._round_map(words, self._scene.view_of_part(row), rows)
 
@@ -207,6 +206,6 @@ def _figures(part: pd.DataFrame) -> tuple[list[Headline], list[tuple[str, str]]]
 def _cut_off(part: pd.DataFrame) -> list[str]:
     return [
         f"{how.capitalize()}: {cells.vehicles(count)}. The times leave them out."
-        for how in ("stranded", "trapped")
+        for how in ("trapped", "stranded")
         if (count := numbers(part, how, 0)[0])
     ]

@@ -16,7 +16,7 @@ def provenance(report: Report, layer: str | None = None) -> str:
         "title": report.title,
         **({} if layer is None else {"layer": layer}),
         **report.provenance,
-        "answer": list(report.answer),
+        "answer": list(dict.fromkeys([*report.alarms, *report.answer])),
         "cautions": list(report.cautions),
         "assumptions": list(report.assumptions),
         "credit": f"Roads {CREDIT}, ODbL",

@@ -46,9 +46,9 @@ class Report:
     # The same report with the slower analyses that belong on a web page.
     in_full: Callable[[], "Report"] | None = None
     subtitle: str = ""  # what was asked
+    alarms: Sequence[str] = ()  # who is left behind, which comes before any time
     # With a headline, these are read at a glance, and the answer and assumptions are the detail.
     headline: Sequence[Headline] = ()
-    alarms: Sequence[str] = ()  # who is left behind, which no time may be read without
     brief: Sequence[str] = ()  # a sentence or two
     causes: Sequence[Finding] = ()
     remedies: Sequence[Finding] = ()
@@ -62,8 +62,8 @@ class Report:
 
     @property
     def sentences(self) -> list[str]:
-        """The alarms, the brief and the rest of the answer, each sentence once."""
-        return list(dict.fromkeys([*self.alarms, *self.brief, *self.answer]))
+        """The brief and the rest of the answer, each sentence once."""
+        return list(dict.fromkeys([*self.brief, *self.further]))
 
     @property
     def further(self) -> list[str]:
@@ -72,15 +72,15 @@ class Report:
 
     @property
     def gist(self) -> list[str]:
-        """The sentences to read first."""
+        """The sentences to read first, after the alarms and the figures."""
         if self.headline:
-            return [*self.alarms, *self.brief, *self._findings(AT_A_GLANCE)]
+            return [*self.brief, *self._findings(AT_A_GLANCE)]
         return [*self.sentences, *self._findings(None)]
 
     @property
     def detail(self) -> list[str]:
         """The sentences that the gist leaves out."""
-        gist = set(self.gist)
+        gist = {*self.alarms, *self.gist}
         return [line for line in (*self.answer, *self.assumptions) if line not in gist]
 
     def as_drawn(self) -> "Report":
@@ -96,11 +96,11 @@ class Report:
         checks = [f"Check: {caution}" for caution in self.cautions]
         if self.headline and not detail:
             figures = "; ".join(f"{label}: {value}" for label, value in self.figures)
-            top = [self.heading, *_aligned(quoted), *[f"  {figures}"] * bool(figures)]
-            blocks = [top, self.gist, checks]
+            times = [*_aligned(quoted), *[f"  {figures}"] * bool(figures)]
+            blocks = [[self.heading, *self.alarms, *times], self.gist, checks]
         else:
             blocks = [
-                [self.heading],
+                [self.heading, *self.alarms],
                 _aligned([*quoted, *self.figures]),
                 self.sentences,
                 self._findings(None),

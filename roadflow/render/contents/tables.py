@@ -70,14 +70,7 @@ def table_of_part(times: pd.DataFrame, part: str) -> Table:
     with np.errstate(invalid="ignore"):  # a time that never comes has no change
         rows["minutes_90_change"] = minutes - minutes[:1]
     note = "With the whole zone leaving. Times leave out those who are cut off."
-    return _table(SCENARIOS, with_true_orders(rows))._replace(title="In each scenario", note=note)
-
-
-def with_true_orders(times: pd.DataFrame) -> pd.DataFrame:
-    """Where nobody can leave at all, the hazard traps nobody more, but "any time" is not safe."""
-    latest = numbers(times, "latest_order_minutes")
-    is_hopeless = np.isinf(latest) & np.isinf(numbers(times, "minutes_90"))
-    return times.assign(latest_order_minutes=np.where(is_hopeless, -np.inf, latest))
+    return _table(SCENARIOS, rows)._replace(title="In each scenario", note=note)
 
 
 def _table(plan: TablePlan, layer: pd.DataFrame) -> Table:

@@ -1,7 +1,7 @@
 """The words that a report uses in a sense of its own."""
 
 TERMS = {
-    "90% out, all out": (
+    "90% out, last out": (
         "The expected time from the order to leave until that share of the vehicles is safe. It"
         " comes from simulated drivers, and includes getting ready, queues and the drive."
     ),
@@ -16,8 +16,8 @@ TERMS = {
     ),
     "Alone": "Only that part leaves, and the roads are otherwise empty.",
     "Stranded, trapped": (
-        "Stranded vehicles have no way out from the start. Trapped ones lose theirs as roads close"
-        " or shelters fill. Both are cut off, and no time counts them."
+        "Stranded vehicles have no way out from the start. Trapped ones are caught by a hazard, or"
+        " lose theirs as roads close or shelters fill. Both are cut off, and no time counts them."
     ),
     "Vehicle-hours": "The time lost in a queue, added up over all who wait in it.",
 }

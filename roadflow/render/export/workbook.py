@@ -58,6 +58,7 @@ def write_workbook(report: Report, path: Path, layer: str | None) -> None:
 
 def _summary(report: Report) -> Iterator[Pair]:
     yield report.title, report.subtitle
+    yield from (("Left behind", alarm) for alarm in report.alarms)
     for label, value, note in report.headline:
         yield label, f"{value} ({note})" if note else value
     yield from report.figures

@@ -77,9 +77,6 @@ def _compose(report: Report, figure: Figure) -> Axes:
         _small_print(report, stack)
         stack.finish()
         return bars
-    for sentence in report.alarms:
-        stack.write(wrapped(sentence, 112, 3), 7, palette.RED, weight="bold")
-        stack.depth += 0.04
     for sentence in report.brief:
         stack.write(wrapped(sentence, 128, 3), 7, palette.INK)
         stack.depth += 0.04
@@ -104,6 +101,9 @@ def _heading(report: Report, stack: Stack) -> None:
     if report.subtitle:
         stack.write(wrapped(report.subtitle, 100, 2), 8.5, palette.MUTED)
     stack.depth += 0.08
+    for sentence in report.alarms:
+        stack.write(wrapped(sentence, 98, 3), 8, palette.RED, weight="bold")
+        stack.depth += 0.06
     quoted = [(figure, 15.0) for figure in report.headline]
     quoted += [(Headline(*figure), 9.5) for figure in report.figures]
     x, top, bottom = 0.0, stack.depth, stack.depth

@@ -43,12 +43,14 @@ def _pockets(table: pd.DataFrame) -> Story:
 
 
 def _parts(table: pd.DataFrame) -> Story:
+    left_behind = cells.numbers(table, "trapped", 0) + cells.numbers(table, "stranded", 0)
     phrases = (
         worded(table, "vehicles", lambda count: f"{cells.vehicles(count)}."),
-        worded(table, "minutes_90", lambda time: f"90% are out in {duration(time)}."),
-        worded(table, "minutes_100", lambda time: f"The last is out in {duration(time)}."),
         worded(table, "trapped", lambda count: f"Trapped: {cells.vehicles(count)}." * (count > 0)),
         worded(table, "stranded", lambda n: f"Stranded: {cells.vehicles(n)}." * (n > 0)),
+        ["Of the rest:" if count else "" for count in left_behind],
+        worded(table, "minutes_90", lambda time: f"90% are out in {duration(time)}."),
+        worded(table, "minutes_100", lambda time: f"The last is out in {duration(time)}."),
         [road and f"Longest wait: {road}." for road in texts(table, "queue")],
     )
     for name, *sentences in zip(texts(table, "part"), *phrases, strict=True):

@@ -108,7 +108,7 @@ def _from_list(roads: RatedRoads, zone: Zone, source: Places, has_exits: bool) -
     left_out = [
         f"{counted(rows.sum(), 'shelter')} {reason} ({listing(names[rows], most=3)})"
         for reason, rows in {
-            "closed or full": is_shut,
+            "full, or not known to be open": is_shut,
             _INSIDE: is_exposed & ~is_used,
             "beyond the roads that were loaded": ~is_reached,
         }.items()
@@ -145,15 +145,8 @@ def _room_for_vehicles(
     room, units = shelters.room(is_used)
     if not np.isfinite(room).any():
         return room, "none has a limit"
-    if None in units:
-        warn(
-            f"{shelters.label}: {shelters.column!r} is counted in vehicles, but agencies mean"
-            f" people, who would need {model.people_per_vehicle:g} times the room; rename it"
-            " 'capacity_people' or 'capacity_vehicles'"
-        )
-    named = [unit or "vehicles" for unit in units]
-    ways = dict.fromkeys(unit + vehicles_in(unit, model)[1] for unit in named)
-    each = [vehicles_in(unit, model)[0] for unit in named]
+    ways = dict.fromkeys(unit + vehicles_in(unit, model)[1] for unit in units)
+    each = [vehicles_in(unit, model)[0] for unit in units]
     return room * each, f"room is counted in {', or '.join(ways)}"
 
 

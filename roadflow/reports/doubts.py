@@ -1,8 +1,9 @@
 """Cautions on the doubtful roads that matter to an answer: fords, locked gates and their like.
 
-One that was left open matters if traffic relies on it. One that was closed matters if it would
-lead to safety from somewhere that is held back: cut off, behind the worst bottleneck, in a
-pocket, or in the zone. A ferry matters to those who are cut off.
+One that was left open matters to an evacuation if any vehicle can leave by it, since closures and
+queues move traffic. One that was closed matters if it would lead to safety from somewhere that is
+held back: cut off, behind the worst bottleneck, in a pocket, or in the zone. A ferry matters to
+those who are cut off.
 """
 
 from collections.abc import Iterable
@@ -26,6 +27,7 @@ _REASONS = {
     Doubt.FORD: "a ford",
     Doubt.SEASONAL: "seasonal",
     Doubt.LOCKED: "a locked gate",
+    Doubt.ROADWORKS: "perhaps under construction",
     Doubt.FERRY: "a ferry",
 }
 _MOST_NAMED = 3
@@ -39,7 +41,7 @@ def evacuation_doubts(steady: SteadySolution) -> list[str]:
         return []
     worst = [steady.sides[0] == 1] if _closed(roads).any() and steady.area.any() else []
     return [
-        *_relied_on(roads, steady.fair.along),
+        *_relied_on(roads, np.maximum(steady.fair.along, 0) + _on_ways_out(setting)),
         *_left_out_of(setting, steady.no_way_out > 0, worst),
     ]
 
@@ -96,6 +98,15 @@ def _relied_on(roads: RatedRoads, traffic: Array) -> list[str]:
     ] * bool(names)
 
 
+def _on_ways_out(setting: Setting) -> Mask:
+    """The darts that some vehicle can get to, and from which it can drive on to safety."""
+    roads, layout, is_safe = setting.roads, setting.roads.layout, setting.exits.room > 0
+    driven = _open(roads) & ~is_safe.take(layout.tail)
+    reached = reachable(layout.graph, driven, setting.demand.vehicles > 0)
+    leads_out = reaching(layout.graph, driven, is_safe)
+    return np.asarray(driven & reached[layout.tail] & leads_out[layout.graph.head])
+
+
 def _left_out_of(setting: Setting, cut_off: Mask, held_back: Iterable[Mask]) -> list[str]:
     """On what was closed, for those with no way out, for the zone, and for those `held_back`."""
     roads, layout, is_safe = setting.roads, setting.roads.layout, setting.exits.room > 0
@@ -116,11 +127,22 @@ def _left_out(roads: RatedRoads, held_back: Iterable[Mask], is_safe: Mask) -> li
             outside = (_open(roads) | closed) & ~behind.take(layout.tail)
             onward = reaching(layout.graph, outside, is_safe & ~behind)
             found += leaving[onward[layout.graph.head[leaving]]].tolist()
-    names = _named(roads, np.array(found, np.int64))
+    names = _named(roads, _doubts_ahead(roads, np.array(found, np.int64)))
     return [
         f"Not counted as a way out, though it would be one: {names}. If cars can pass there, set"
         " doubtful_roads in the model."
     ] * bool(names)
+
+
+def _doubts_ahead(roads: RatedRoads, darts: Array) -> Array:
+    """Closed darts that are doubtful, and for the others the doubtful darts that they lead to."""
+    layout, is_plain = roads.layout, roads.layout.doubt == Doubt.NONE
+    if not is_plain[darts].any():
+        return darts
+    entered = np.bincount(layout.graph.head[darts[is_plain[darts]]], minlength=layout.size) > 0
+    behind = reachable(layout.graph, _open(roads) & is_plain, entered)
+    ahead = np.flatnonzero(behind[layout.tail] & _open(roads) & ~is_plain)
+    return np.concatenate([darts[~is_plain[darts]], ahead])
 
 
 def _ferries(roads: RatedRoads, nodes: Mask) -> list[str]:
@@ -131,13 +153,16 @@ def _ferries(roads: RatedRoads, nodes: Mask) -> list[str]:
 
 
 def _named(roads: RatedRoads, darts: Array) -> str:
+    """The first few of some roads, in words."""
+    return listing(_labels(roads, darts), most=_MOST_NAMED) if len(darts) else ""
+
+
+def _labels(roads: RatedRoads, darts: Array) -> list[str]:
     """Roads by name, each with its doubt and the tag that raises it."""
-    if not len(darts):
-        return ""
     layout = roads.layout
     evidence = layout.of_darts("evidence")[darts]
     names = (
         f"{layout.road_name(dart)} ({_REASONS[layout.doubt[dart]]}: {tag})"
         for dart, tag in zip(darts.tolist(), evidence, strict=True)
     )
-    return listing(dict.fromkeys(names), most=_MOST_NAMED)
+    return list(dict.fromkeys(names))

@@ -1,7 +1,9 @@
 """Doubtful roads are a last resort, and reports name those that matter."""
 
 import warnings
+from itertools import pairwise
 
+import geopandas as gpd
 import networkx as nx
 import pytest
 
@@ -57,6 +59,9 @@ def said(town):
 @pytest.mark.parametrize(
     ("way", "node", "reason"),
     [
+        ("flood_prone=yes", "", "prone to flooding: flood_prone=yes"),
+        ("vehicle:conditional=no @ Su", "", "closed at some times: vehicle:conditional=no @ Su"),
+        ("construction=residential", "", "perhaps under construction: construction=residential"),
         ("ford=yes", "", "a ford: ford=yes"),
         ("", "ford=yes", "a ford: ford=yes"),
         ("", "barrier=gate, locked=yes", "a locked gate: locked=yes"),
@@ -83,10 +88,57 @@ def test_a_count_opens_a_doubtful_road(town, roads):
     assert rf.max_flow(net, town[HOME], town[EXIT]).value == 1200
 
 
-def test_a_road_that_closes_on_sundays_is_used_and_named(town, roads, said):
-    net = roads("motor_vehicle:conditional=no @ (Su 09:00-18:00)")
-    net = net.override(town[HOME], float("inf"))
-    assert all("relies on Back Lane (closed at some times" in text for text in said(net))
+def test_a_count_for_a_long_road_does_not_open_its_ford(town, roads):
+    town.way(HOME, (0, -300), name="Back Lane")
+    net = roads("ford=yes").override("Back Lane", 300).override(town[HOME], float("inf"))
+    assert rf.max_flow(net, town[HOME], town[EXIT]).value == 900
+
+
+def test_contraflow_does_not_open_a_doubtful_road(town, roads):
+    net = roads("flood_prone=yes").reverse("Back Lane").override(town[HOME], float("inf"))
+    assert rf.max_flow(net, town[HOME], town[EXIT]).value == 900
+
+
+@pytest.mark.parametrize("way", ["flood_prone=yes", "access:conditional=no @ (Su)", "ford=yes"])
+@pytest.mark.parametrize("routing", ["optimal", "nearest", "drivers"])
+def test_no_closure_sends_traffic_onto_a_doubtful_road(town, roads, way, routing):
+    net, how = roads(way), {"vehicles": {town[HOME]: 900}, "exits": [town[EXIT]]}
+    assert rf.evacuate(net.close("Front Street"), **how).stranded["vehicles"].sum() == 900
+    timeline = rf.evacuate(net, **how).over_time(
+        departures="instant", closures={"Front Street": 30}, routing=routing
+    )
+    assert timeline.trapped["vehicles"].sum() == pytest.approx(465, abs=40)
+    assert not timeline.edges.query("name == 'Back Lane'")["vehicles"].any()
+    assert "would be one: Back Lane" in " ".join(timeline.to_dict()["cautions"])
+
+
+def test_a_one_way_street_does_not_let_everybody_onto_a_doubtful_road(town, roads, said):
+    town.way(HOME, (200, -200), oneway="yes")
+    town.way((200, -200), FAR_SIDE, oneway="yes", flood_prone="yes", name="Low Road")
+    net = roads("access=no").override(town[HOME], float("inf"))
+    assert rf.max_flow(net, town[HOME], town[EXIT]).value == 900
+    assert all("would be one: Low Road (prone to flooding" in text for text in said(net))
+
+
+@pytest.mark.parametrize("bends", [1, 2, 3])
+def test_homes_on_a_flood_prone_road_stay_on_it(town, roads, bends):
+    spots = [HOME, *((250 * at, -900) for at in range(1, bends + 1)), FAR_SIDE]
+    for ends in pairwise(spots) if bends > 1 else [spots]:
+        town.way(*ends, flood_prone="yes", name="Low Road")
+    net = roads("access=no")
+    homes = gpd.GeoDataFrame({"vehicles": [50]}, geometry=[town.point(330, -890)], crs=4326)
+    plans = [
+        rf.evacuate(n, vehicles=homes, exits=[town[EXIT]]) for n in (net, net.close("Low Road"))
+    ]
+    assert [plan.stranded["vehicles"].sum() for plan in plans] == [0, 50]
+
+
+def test_a_last_resort_that_only_a_closure_would_fill_is_named_beforehand(town, roads):
+    town.way(HOME, (500, -3000), FAR_SIDE, flood_prone="yes", name="Low Road")
+    town.way((-100, 0), (-100, 100))
+    net = roads("ford=yes", alone=True).override(town[HOME], 100)
+    cautions = rf.evacuate(net, vehicles={town[HOME]: 50}, exits=[town[EXIT]]).to_dict()["cautions"]
+    assert all(word in cautions[0] for word in ("relies on", "Back Lane", "Low Road"))
 
 
 def test_a_doubtful_road_that_leads_nowhere_is_not_mentioned(town, roads, said):

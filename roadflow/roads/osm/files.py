@@ -23,12 +23,13 @@ from roadflow.roads.osm.extract import (
 from roadflow.roads.osm.overpass import day_in, read_elements
 from roadflow.roads.osm.unpacking import packing, unpacked_size
 from roadflow.roads.osm.xml_files import scan_xml, xml_elements
-from roadflow.roads.streets import WAY_KEYS
+from roadflow.roads.streets import ACCESS_KEYS, SHUT_KEYS, SIZE_KEYS, WAY_KEYS
 
 _DAMAGE = (RuntimeError, ValueError, LookupError, OverflowError, OSError, EOFError, zlib.error)
 _NODE_KEYS = (
     *("highway", "barrier", "noexit", "amenity", "place", "ford", "locked", "flood_prone"),
-    *(key for key in WAY_KEYS if key.endswith(":conditional")),
+    *("hazard", "tidal", *ACCESS_KEYS, *SHUT_KEYS, *SIZE_KEYS),
+    *(key for key in WAY_KEYS if key.endswith((":conditional", ":seasonal"))),
 )
 _RELATION_KEYS = (
     *LANDMARK_KEYS,

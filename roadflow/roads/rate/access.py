@@ -32,19 +32,24 @@ def short_cuts(layout: StreetLayout, usable: Mask) -> Mask:
 
 
 def needless_risks(layout: StreetLayout, usable: Mask) -> Mask:
-    """The doubtful darts that are not on somebody's least doubtful way out.
+    """The doubtful darts that are on nobody's least doubtful way out, and one-ways into the rest.
 
-    Out is the edge of the data, or for a town that has none, its main roads.
+    So a doubtful road serves only those who start behind it, whatever is closed later and wherever
+    drivers divert. Out is the edge of the data, or for a town that has none, its main roads.
     """
     graph = layout.graph
-    doubtful: Mask = usable & _modelled(layout) & (layout.doubt >= Doubt.OPEN_AT_TIMES)
+    doubtful: Mask = usable & _modelled(layout) & (layout.doubt > Doubt.NONE)
     if not doubtful.any():
         return doubtful
     sure, leaves = usable & ~doubtful & ~doubtful[graph.twin], _leaves(layout, usable)
     out = leaves | (_main_roads(layout, usable, sure) & ~reaching(graph, usable, leaves))
     risks, _ = distances_to(graph, np.where(usable, doubtful, UNLIMITED), out)
     before, after = risks[layout.tail], risks[graph.head]
-    return np.asarray(doubtful & (after >= before) & (before < UNLIMITED))
+    leads_in = usable & _modelled(layout) & (after > before) & (doubtful | (after < UNLIMITED))
+    # The middle piece of a doubtful street is as far from both ends, and its homes need it.
+    is_inner = (np.diff(graph.first) == 2) & (risks > 0)
+    is_middle = is_inner[layout.tail] & is_inner[graph.head]
+    return np.asarray(leads_in | (doubtful & (after == before) & (before < UNLIMITED) & ~is_middle))
 
 
 def _modelled(layout: StreetLayout) -> Mask:

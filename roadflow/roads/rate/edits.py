@@ -72,6 +72,8 @@ class Edit:
             lent = np.union1d(
                 self.where.all_darts(layout), _ramps(layout, links, self.where.streets)
             )
+            # Lanes that are turned round must not open a doubtful road to all.
+            lent = lent[~(rating.avoided & (links.capacity == 0))[layout.graph.twin[lent]]]
             darts = np.concatenate([lent, layout.graph.twin[lent]])
             before = links.capacity[darts]
             _reverse(layout, model, links, lent, self.where)
@@ -102,10 +104,11 @@ def _rate_ends(layout: StreetLayout, model: CapacityModel, rating: Rating, wider
 
 
 def _to_set(layout: StreetLayout, rating: Rating, where: Selection, capacity: int) -> Array:
-    """A count for a street leaves its closed parts closed, unless all of it is."""
+    """A count leaves a street's closed or doubtful parts as they are, unless all of it is so."""
     streets = Selection(streets=where.streets).all_darts(layout)
     if capacity and (is_open := rating.capacity[streets] > 0).any():
-        streets = streets[is_open]
+        is_doubtful = (layout.doubt[streets] > 0) | (layout.doubt[layout.graph.twin[streets]] > 0)
+        streets = streets[is_open | (rating.avoided[streets] & is_doubtful[is_open].all())]
     darts = np.union1d(where.darts, streets)
     return np.asarray(darts[rating.listed[darts]])
 

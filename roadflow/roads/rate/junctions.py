@@ -16,6 +16,7 @@ from roadflow.roads.streets import (
     Sign,
     StreetLayout,
     ranges,
+    too_tight,
 )
 
 CONTROLS = ("barrier", "none", "merge", "signal", "roundabout", "all_way_stop", "priority")
@@ -62,7 +63,7 @@ def rate_junctions(layout: StreetLayout, model: CapacityModel, links: Links) -> 
     is_junction = (_neighbours(layout, street) >= 3) | (is_tagged & (count(street) >= 3))
     passes = Access.EMERGENCY if model.emergency_access else Access.RESIDENTS
     applies = [  # in the order of CONTROLS
-        nodes["barrier"].to_numpy() > passes,
+        (nodes["barrier"].to_numpy() > passes) | too_tight(nodes, model),
         ~is_junction,
         on_motorway & only_ramps & (sign != Sign.SIGNAL) & ~on_circle,
         signalled,

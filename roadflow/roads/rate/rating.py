@@ -17,6 +17,7 @@ from roadflow.roads.streets import (
     CapacityModel,
     StreetLayout,
     ranges,
+    too_tight,
 )
 
 
@@ -28,7 +29,7 @@ class Rating(NamedTuple):
     travel_time: Floats  # seconds, by dart
     narrowest: Array  # the piece that sets each dart's capacity
     listed: Mask  # the darts that are rows of the edge table
-    avoided: Mask  # the darts that are closed only for their `Doubt`
+    avoided: Mask  # the darts that are closed only for a `Doubt`, their own or one ahead
 
     @property
     def capacity(self) -> Amounts:
@@ -105,6 +106,7 @@ def _rate_pieces(
     per_lane *= np.where(column["shared"], model.shared_lane_factor, 1)
     per_lane = np.where(column["stop"], np.minimum(per_lane, model.stop_lane), per_lane)
     allowed = column["access"] <= (Access.EMERGENCY if model.emergency_access else Access.RESIDENTS)
+    allowed &= ~too_tight(pieces, model)
     modelled = np.maximum(np.floor(per_lane * lanes + 1e-6), 1) * allowed
     capacity = np.where(given, column["capacity"], modelled).astype(np.int64)
     source = np.where(given, column["source"], np.where(tagged | ~allowed, TAGGED, ASSUMED))

@@ -2,7 +2,7 @@
 
 import ast
 import math
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 import pandas as pd
@@ -189,15 +189,15 @@ def _worst(tags: dict[str, tuple[str, ...]], one_way: int, backward: int) -> Tra
     # OSMnx leaves some roads two-way that OSM implies are one-way; `reversed` tells which half.
     oneway = {"oneway": "yes"} if one_way else {"oneway": "no"} if backward < 0 else {}
     sides = [0] if one_way else [0, 1] if backward < 0 else [backward]
-    mixtures = zip(range(_MOST_MIXTURES), product(*tags.values()), strict=False)
-    ways = [read_way(dict(zip(tags, values, strict=True)) | oneway) for _, values in mixtures]
-    highway, access, lanes, speed, shared, roundabout, turn_lanes, off_ground, *doubts = zip(
+    ways = [read_way(dict(zip(tags, values, strict=True)) | oneway) for values in _mixtures(tags)]
+    highway, access, lanes, speed, shared, roundabout, turn_lanes, off_ground, *rest = zip(
         *(way[side] for way in ways for side in sides), strict=True
     )
+    doubts, evidences, pinched, *sizes = rest
     # An unreadable count stands for the class default, which one lane cannot be above.
     fewest = 1 if 1 in lanes else float(np.min(lanes))
     slowest = float(np.fmin.reduce(speed))
-    doubt, evidence = max(zip(*doubts, strict=True))
+    doubt, evidence = max(zip(doubts, evidences, strict=True))
     return Travel(
         max(highway),
         max(access),
@@ -209,4 +209,13 @@ def _worst(tags: dict[str, tuple[str, ...]], one_way: int, backward: int) -> Tra
         any(off_ground),
         doubt,
         evidence,
+        any(pinched),
+        *map(min, sizes),
     )
+
+
+def _mixtures(tags: dict[str, tuple[str, ...]]) -> set[tuple[str, ...]]:
+    """Ways to take one value of each tag. If they are too many, each value is still in one."""
+    longest = max(map(len, tags.values()))
+    each = (tuple(values[at % len(values)] for values in tags.values()) for at in range(longest))
+    return {*each, *islice(product(*tags.values()), _MOST_MIXTURES)}

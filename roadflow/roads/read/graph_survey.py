@@ -24,6 +24,7 @@ from roadflow.roads.read.controls import place_controls
 from roadflow.roads.read.data_edge import grade_truncated, grade_unmarked_ends
 from roadflow.roads.read.doubles import second_copies
 from roadflow.roads.read.graph_tables import Tables
+from roadflow.roads.read.short_pieces import with_neighbours_lanes
 from roadflow.roads.streets import (
     DOUBTFUL,
     GIVEN,
@@ -99,7 +100,7 @@ def survey_graph(tables: Tables) -> Survey:
     table["cut"] = np.maximum(graded, read_labels(nodes, "data_edge", GRADES, UNCUT))
     if "data_edge" not in nodes:
         table["cut"] = np.maximum(table["cut"], grade_unmarked_ends(survey))
-    return place_controls(survey)
+    return place_controls(with_neighbours_lanes(survey))
 
 
 def _doubled(tables: Tables, drawing: Drawing, pieces: pd.DataFrame) -> Array:

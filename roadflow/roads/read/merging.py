@@ -8,7 +8,7 @@ import numpy as np
 from roadflow.kernels import Array, Floats, Graph, Mask
 from roadflow.kernels.graphs import by_dart, follow_chains, link
 from roadflow.planar.solvers import Drawing
-from roadflow.roads.streets import Access, Survey, along_arcs, offsets
+from roadflow.roads.streets import Access, SizeLimits, Survey, along_arcs, offsets
 
 
 def merge_streets(survey: Survey) -> Survey:
@@ -67,11 +67,14 @@ def _merged_turns(survey: Survey, merged_arc: Array, kept: Mask) -> tuple[tuple[
 def _needed(survey: Survey, graph: Graph, arc_of: Array) -> Mask:
     nodes, pieces = survey.nodes, survey.pieces
     sort = np.full(len(arc_of), -1)
-    traits = ["name", "highway", "access", "roundabout", "doubt"]
+    traits = ["name", "highway", "access", "roundabout", "doubt", *SizeLimits._fields]
     sort[pieces["arc"]] = pieces.groupby(traits, dropna=False, observed=True).ngroup()
     sort = sort[arc_of]
     kept = (np.diff(graph.first) != 2) | (nodes["cut"] > 0).to_numpy()
     kept |= ((nodes["barrier"] > Access.RESIDENTS) | nodes["landing"]).to_numpy()
+    kept |= np.isfinite(nodes[list(SizeLimits._fields)].to_numpy()).any(axis=1)
+    doubtful = pieces["arc"].to_numpy()[pieces["doubt"] > 0] // 2  # homes there need a way off
+    kept[survey.drawing.tail[doubtful]] = kept[survey.drawing.head[doubtful]] = True
     one = graph.first[:-1][~kept]
     other, sort_in = one + 1, sort[graph.twin]  # what arrives by one street leaves by the other
     kept[~kept] = (sort[one] != sort_in[other]) | (sort[other] != sort_in[one])

@@ -19,6 +19,7 @@ from roadflow.roads.read.data_edge import grade_loose_ends
 from roadflow.roads.read.doubles import second_copies
 from roadflow.roads.read.merging import merge_streets
 from roadflow.roads.read.restrictions import banned_turns
+from roadflow.roads.read.short_pieces import with_neighbours_lanes
 from roadflow.roads.streets import (
     CERTAIN,
     DOUBTFUL,
@@ -87,6 +88,8 @@ def survey_osm(extract: Extract) -> Survey:
 
     marked = _marked_nodes(extract, rows[:, 0])
     start, stop = _breaks(rows[:, 0], joined, [*marked, *extract.landings])
+    is_doubtful = np.array([travel.doubt > 0 for travel in kinds], np.bool_)[kind[way[start]]]
+    start, stop = _halved(start, stop, is_doubtful)
     stretches = _Stretches(rows, way[start], start, stop)
     pieces = _piece_table(stretches.way, kinds, kind, _labels(extract, tag_sets, tag_set))
     ids, drawing = stretches.drawn()
@@ -109,13 +112,14 @@ def survey_osm(extract: Extract) -> Survey:
         notes=_missing_note(way[~present], extract.label),
         banned_turns=banned_turns(extract, arcs, stretches.corners(arcs)),
     )
-    return _with_surroundings(merge_streets(place_controls(survey)), extract)
+    return _with_surroundings(merge_streets(place_controls(with_neighbours_lanes(survey))), extract)
 
 
 def _with_surroundings(survey: Survey, extract: Extract) -> Survey:
     """Add what lies round the streets: the edge of the data, the buildings and the landmarks."""
     loose = grade_loose_ends(survey, extract, extract.roads.table[:, 0])
-    survey.nodes["cut"] = np.where(survey.nodes["cut"], survey.nodes["cut"], loose)
+    gaps = survey.nodes["cut"].to_numpy()
+    survey.nodes["cut"] = np.where(gaps, gaps, loose)
     buildings = np.frombuffer(extract.buildings, np.int64).reshape(-1, 3)[:, 1:]
     buildings = np.unique(buildings[buildings[:, 0] != MISSING], axis=0) / 1e7
     degree = np.bincount(np.r_[survey.drawing.tail, survey.drawing.head])
@@ -136,14 +140,14 @@ def _open_ways(roads: Ways, kinds: list[Travel], kind: Array) -> tuple[Amounts, 
 
 
 def _marked_nodes(extract: Extract, refs: Array) -> dict[int, Marks]:
-    """The nodes among `refs` that have a sign, a barrier or a doubt."""
+    """The nodes among `refs` that have a sign, a barrier, a limit or a doubt."""
     tagged = np.fromiter(extract.node_tags, np.int64, len(extract.node_tags))
     wanted, read = frozenset(NODE_KEYS), cache(lambda tags: read_node(dict(tags)))
     marks = {
         ref: read(tuple(tag for tag in extract.node_tags[ref].items() if tag[0] in wanted))
         for ref in np.sort(tagged[np.isin(tagged, refs)]).tolist()
     }
-    return {ref: found for ref, found in marks.items() if any(found)}
+    return {ref: found for ref, found in marks.items() if not found.is_plain}
 
 
 def _distinct(way_tags: list[Mapping[str, str]]) -> tuple[list[Mapping[str, str]], Array]:
@@ -182,6 +186,12 @@ def _breaks(refs: Array, joined: Mask, marked: list[int]) -> tuple[Array, Array]
     _, node, uses = np.unique(refs, return_inverse=True, return_counts=True)
     breaks = (uses[node] > 1) | (onward != arrived) | np.isin(refs, marked)
     return np.flatnonzero(breaks & onward), np.flatnonzero(breaks & arrived)
+
+
+def _halved(start: Array, stop: Array, stretches: Mask) -> tuple[Array, Array]:
+    """Break some stretches in the middle. A doubtful one is then open outwards, for its homes."""
+    middle = ((start + stop) // 2)[stretches & (stop - start > 1)]
+    return np.sort(np.r_[start, middle]), np.sort(np.r_[stop, middle])
 
 
 def _grade_gaps(ids: Array, refs: Array, gap: Mask, kinds: list[Travel], kind: Array) -> Array:

@@ -1,6 +1,6 @@
 """What streets are: their tags, the survey of them, their layout, and the assumed figures."""
 
-from roadflow.roads.streets.doubts import ACCESS_KEYS, Doubt, conditions, is_idle
+from roadflow.roads.streets.doubts import ACCESS_KEYS, SHUT_KEYS, Doubt, conditions, is_idle
 from roadflow.roads.streets.ground import at_ground, ground_stretches
 from roadflow.roads.streets.landmarks import Boundary, Landmarks, Settlement, Water
 from roadflow.roads.streets.layout import StreetLayout, lay_out, lines
@@ -14,6 +14,7 @@ from roadflow.roads.streets.model import (
 )
 from roadflow.roads.streets.names import name_key, short_id
 from roadflow.roads.streets.projection import Projection
+from roadflow.roads.streets.sizes import SIZE_KEYS, SizeLimits, too_tight
 from roadflow.roads.streets.stops import SplitLayout, Stops, addressed_alike, last_pieces, split_at
 from roadflow.roads.streets.survey import (
     ASSUMED,

@@ -1,9 +1,12 @@
-"""Tags that leave it in doubt whether a car will get through on the day."""
+"""Tags that say that a road is shut, or leave it in doubt whether a car will get through."""
 
 import re
 from collections.abc import Iterator, Mapping
+from datetime import date
 from enum import IntEnum
 from typing import NamedTuple
+
+from roadflow.roads.streets.model import CLASSES
 
 ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
 OPEN = frozenset(
@@ -15,8 +18,7 @@ LOCAL = frozenset({"private", "destination", "residents", "customers", "delivery
 class Doubt(IntEnum):
     """Why a road may not be there when it is needed, from the slightest reason to the gravest.
 
-    A road is counted on as far as `CLOSED_AT_TIMES`, and is a last resort from `OPEN_AT_TIMES`.
-    A ferry is never driven.
+    Whatever the reason, the road is a last resort. A ferry is never driven.
     """
 
     NONE = 0
@@ -27,7 +29,8 @@ class Doubt(IntEnum):
     FORD = 5
     SEASONAL = 6
     LOCKED = 7
-    FERRY = 8
+    ROADWORKS = 8
+    FERRY = 9
 
 
 class Finding(NamedTuple):
@@ -39,7 +42,7 @@ class Finding(NamedTuple):
 
 _UNLESS_NO = {
     "flood_prone": Doubt.FLOODS,
-    **dict.fromkeys(("4wd_only", "impassable", "abandoned", "disused"), Doubt.ROUGH),
+    "4wd_only": Doubt.ROUGH,
     **dict.fromkeys(("ford", "tidal"), Doubt.FORD),
     **dict.fromkeys(("seasonal", "winter_road", "ice_road", "dry_weather_only"), Doubt.SEASONAL),
     **dict.fromkeys(("locked:conditional", "oneway:conditional"), Doubt.CLOSED_AT_TIMES),
@@ -57,17 +60,40 @@ _BY_VALUE = {
     "bridge": {"low_water_crossing": Doubt.FORD},
     "highway": {"ford": Doubt.FORD, "ferry": Doubt.FERRY},
     "route": dict.fromkeys(("ferry", "shuttle_train"), Doubt.FERRY),
+    # Beside a live ``highway`` this is as often left over from finished works.
+    "construction": dict.fromkeys(CLASSES, Doubt.ROADWORKS),
 }
-_CONDITIONAL = tuple(
+# Mappers write ``no`` here for "not in that season" too, so every value casts doubt.
+_BY_SEASON = tuple(f"{key}:seasonal" for key in ACCESS_KEYS)
+CONDITIONAL_KEYS = tuple(
     f"{key}{side}:conditional" for key in ACCESS_KEYS for side in ("", ":forward", ":backward")
 )
-DOUBT_KEYS = (*_UNLESS_NO, *_BY_VALUE, *_CONDITIONAL, "opening_hours")
+DOUBT_KEYS = (*_UNLESS_NO, *_BY_VALUE, *_BY_SEASON, *CONDITIONAL_KEYS, "opening_hours")
+
+_GONE = (
+    *("closed", "disused", "abandoned", "impassable", "blocked", "collapsed", "destroyed"),
+    *("demolished", "razed", "removed"),
+)
+_UNBUILT = ("construction", "proposed", "planned")
+_STATUS_KEYS = ("status", "operational_status", "state", "bridge")
+_SHUT_STATUS = re.compile(
+    f"(?<!minor.)({'|'.join(_GONE + _UNBUILT)}|unbuilt|out.of.service|no[nt].operational)"
+)
+SHUT_KEYS = (*_GONE, *_UNBUILT, *_STATUS_KEYS)
+_SHUTTING = frozenset(SHUT_KEYS)
+_UNDER_TRAFFIC = ("minor", "widening", *CLASSES)
 
 _CLAUSE = re.compile(r"([a-z_]+)\s*@\s*(\([^)]*\)|[^;]*)")
-_SEASON = re.compile(
-    r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|week\b|winter|spring|summer|autumn|fall"
-    r"|snow|ice|wet|dry|rain|flood|tide|high_|low_)"
+_MONTH = (
+    "(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    "|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)(?![a-z])"
 )
+_SEASON = re.compile(
+    rf"\b({_MONTH}|week\b|winter|spring|summer|autumn|fall|snow|ice|wet|dry|rain|flood|tide"
+    r"|high_|low_)"
+)
+_DAY = rf"([0-9]{{4}})(?: ?{_MONTH}(?: ?[0-9]{{1,2}})?|-[0-9]{{2}}-[0-9]{{2}})"
+_PERIOD = re.compile(rf"{_DAY} ?- ?{_DAY}")
 _SIZE = re.compile(r"weight|length|width|height|axle|trailer|hgv|hazmat")
 
 
@@ -79,6 +105,15 @@ def is_set(value: str | None) -> bool:
 def is_idle(key: str, value: str) -> bool:
     """Whether a tag is one of the many surfaces that any car can drive on."""
     return key == "surface" and _BY_VALUE[key].keys().isdisjoint(value.lower().split(";"))
+
+
+def is_shut(tags: Mapping[str, str]) -> bool:
+    """Whether tags say that a road is being built, or is out of use.
+
+    >>> is_shut({"construction": "yes"}), is_shut({"construction": "minor"})
+    (True, False)
+    """
+    return any(_shuts(key, tags[key].strip().lower()) for key in _SHUTTING.intersection(tags))
 
 
 def read_doubt(tags: Mapping[str, str], *, is_open: bool) -> Finding:
@@ -104,12 +139,27 @@ def opening_rule(tags: Mapping[str, str]) -> str | None:
 
 
 def conditions(text: str) -> list[tuple[str, str]]:
-    """The values of a conditional tag with their conditions, but for those on large vehicles.
+    """The values of a conditional tag with their conditions, but for those past or on size.
 
     >>> conditions("no @ (Sa; Su); no @ (weight>7)")
     [('no', '(sa; su)')]
     """
-    return [(use, when) for use, when in _CLAUSE.findall(text.lower()) if not _SIZE.search(when)]
+    clauses = _CLAUSE.findall(text.lower())
+    return [(use, when) for use, when in clauses if not (_SIZE.search(when) or _is_past(when))]
+
+
+def _is_past(when: str) -> bool:
+    """Whether a condition is one period, which ended before this year."""
+    period = _PERIOD.fullmatch(when.strip("() "))
+    return period is not None and int(period[2]) < date.today().year
+
+
+def _shuts(key: str, value: str) -> bool:
+    if key in _STATUS_KEYS:
+        return _SHUT_STATUS.search(value) is not None
+    if key in ("proposed", "planned"):  # any other value is a plan for a road that is there
+        return value == "yes"
+    return is_set(value) and not (key == "construction" and value in _UNDER_TRAFFIC)
 
 
 def _doubts_of(key: str, value: str, is_open: bool) -> Iterator[Doubt]:
@@ -117,7 +167,9 @@ def _doubts_of(key: str, value: str, is_open: bool) -> Iterator[Doubt]:
         yield _UNLESS_NO[key]
     elif key in _BY_VALUE:
         yield from (_BY_VALUE[key][part] for part in value.split(";") if part in _BY_VALUE[key])
-    elif key in _CONDITIONAL:
+    elif key in _BY_SEASON:
+        yield Doubt.SEASONAL
+    elif key in CONDITIONAL_KEYS:
         at_times = Doubt.CLOSED_AT_TIMES if is_open else Doubt.OPEN_AT_TIMES
         changes = (when for use, when in conditions(value) if (use in OPEN) != is_open)
         yield from (Doubt.SEASONAL if _SEASON.search(when) else at_times for when in changes)

@@ -64,6 +64,11 @@ def lanes_two_way(tags: Mapping[str, str], side: str) -> float:
     return _at_least_one(_for_cars(tags, lanes, side) - unsided)
 
 
+def keeps_lanes_for_others(tags: Mapping[str, str]) -> bool:
+    """Whether some lanes may be for buses, or otherwise not for every car."""
+    return not _ANY_LIMIT.isdisjoint(tags) or any(tags.get(key, "no") != "no" for key in _BUSWAYS)
+
+
 def lanes_for_one_turn(text: str | None) -> float:
     """The most lanes of a ``turn:lanes`` tag that lead the same way, or NaN with no tag.
 

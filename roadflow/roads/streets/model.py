@@ -37,6 +37,8 @@ CLASSES = tuple(_BY_CLASS)
 _TABLES = ("lane_capacity", "lanes", "speed")
 FURTHEST_SIGN = 200
 """Metres. A sign further than this from a junction is not for it."""
+LARGEST_CAR = {"width": 2.6, "height": 3.5, "weight": 7.5}
+"""Metres and tonnes. No model has a larger car, so looser limits need not be kept."""
 
 _SMALLEST_FIGURE, _LARGEST_FIGURE = 0.01, 1e6
 _SHARES = ("informed_share", "informed_low", "informed_high")
@@ -48,9 +50,13 @@ _MAY_BE_ZERO = (
     "through_minutes",
     *_SHARES,
 )
-_MOST = {"signal_reach": FURTHEST_SIGN, "lanes": 16, "refresh_seconds": 3600} | dict.fromkeys(
-    _SHARES, 1
-)
+_MOST = {
+    "signal_reach": FURTHEST_SIGN,
+    "lanes": 16,
+    "refresh_seconds": 3600,
+    **dict.fromkeys(_SHARES, 1),
+    **{f"car_{size}": most for size, most in LARGEST_CAR.items()},
+}
 _LEAST_CAPACITY = 10  # anything less is a slip, such as 1.900 for 1900
 
 
@@ -80,8 +86,10 @@ class CapacityModel:
     emergency_access
         Whether roads and barriers reserved for emergency vehicles are open.
     doubtful_roads
-        Whether fords, locked gates, and seasonal and rough roads are open to all, and not only to
-        those with no other way out.
+        Whether fords, locked gates, and flood-prone, part-time, seasonal and rough roads are open
+        to all, and not only to those with no other way out.
+    car_width, car_height, car_weight
+        Metres and tonnes. A road or a gate with a lower limit is closed.
     vehicles_per_household, people_per_vehicle
         For counts that are not of vehicles.
     street_metres_per_household
@@ -122,6 +130,9 @@ class CapacityModel:
     roundabout_lane: float = 1350
     emergency_access: bool = False
     doubtful_roads: bool = False
+    car_width: float = 1.9
+    car_height: float = 1.9
+    car_weight: float = 2
     vehicles_per_household: float = 1.5
     people_per_vehicle: float = 1.7
     street_metres_per_household: float = 25
@@ -214,7 +225,7 @@ def _number(name: str, value: object) -> float:
     least = _LEAST_CAPACITY if is_capacity else 0 if figure in _MAY_BE_ZERO else _SMALLEST_FIGURE
     most = 1 if figure.endswith("_factor") else _MOST.get(figure, _LARGEST_FIGURE)
     if isinstance(value, bool) or not isinstance(value, Real) or value < least or not value <= most:
-        raise InputError(f"{name} must be a number from {least} to {most:,.0f}, not {value!r}")
+        raise InputError(f"{name} must be a number from {least} to {most:,.7g}, not {value!r}")
     return int(float(value)) if float(value).is_integer() else float(value)
 
 

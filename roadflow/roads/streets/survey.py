@@ -11,6 +11,7 @@ from pyproj import CRS, Geod
 from roadflow.kernels import Amounts, Array, Floats
 from roadflow.planar.solvers import Drawing
 from roadflow.roads.streets.landmarks import Landmarks
+from roadflow.roads.streets.sizes import SizeLimits
 from roadflow.roads.streets.tags import Marks, Travel
 
 SOURCES = ("assumed", "tagged", "given")
@@ -40,6 +41,7 @@ class Survey:
     - ``sign``, ``barrier``: a `Sign` and an `Access`; ``facing``: 1 or -1 where a sign is for
       one direction of its way; ``signal_distance``: metres to the nearest signals for it;
     - ``cut``: how sure it is that a way out goes on from here, as a position in `GRADES`;
+    - the fields of `SizeLimits`;
     - ``landing``: whether a ferry that may take cars leaves from here;
     - ``capacity``, ``source``: the user's figure, or NaN, and how to label it.
 
@@ -68,13 +70,14 @@ def travel_table(kinds: Sequence[Travel], kind: Array) -> pd.DataFrame:
     """A row for each entry of `kind`, which points into `kinds`."""
     table = pd.DataFrame(kinds, columns=Travel._fields)
     types = dict.fromkeys(("highway", "access", "doubt"), "int8") | {"evidence": "category"}
-    types |= dict.fromkeys(("lanes", "speed", "turn_lanes"), "float64")
+    types |= dict.fromkeys(("lanes", "speed", "turn_lanes", *SizeLimits._fields), "float64")
     return table.astype(types).take(kind).reset_index(drop=True)
 
 
 def marks_table(kinds: Sequence[Marks], kind: Array, ids: Array | pd.Index) -> pd.DataFrame:
     """A row for each of `ids`, whose entry of `kind` points into `kinds`."""
     types = dict.fromkeys(Marks._fields, "int8") | {"evidence": "category"}
+    types |= dict.fromkeys(SizeLimits._fields, "float64")
     return pd.DataFrame(kinds, columns=Marks._fields).astype(types).take(kind).set_axis(ids)
 
 

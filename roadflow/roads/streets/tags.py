@@ -11,13 +11,16 @@ from roadflow.roads.streets.doubts import (
     DOUBT_KEYS,
     LOCAL,
     OPEN,
+    SHUT_KEYS,
     Doubt,
     is_set,
+    is_shut,
     opening_rule,
     read_doubt,
 )
 from roadflow.roads.streets.lanes import (
     LANE_KEYS,
+    keeps_lanes_for_others,
     lane_uses,
     lanes_for_one_turn,
     lanes_one_way,
@@ -25,6 +28,7 @@ from roadflow.roads.streets.lanes import (
     parse_lanes,
 )
 from roadflow.roads.streets.model import CLASSES
+from roadflow.roads.streets.sizes import SIZE_KEYS, WIDTH_KEYS, SizeLimits, read_sizes
 
 MOTORWAY = CLASSES.index("motorway")
 MOTORWAY_LINK = CLASSES.index("motorway_link")
@@ -37,17 +41,22 @@ _SIDED_ACCESS_KEYS = tuple(key + side for key in ACCESS_KEYS for side in (":forw
 _ONEWAY_KEYS = ("oneway:motorcar", "oneway:motor_vehicle", "oneway:vehicle", "oneway")
 _SPEED_KEYS = ("maxspeed", "maxspeed:forward", "maxspeed:backward")
 WAY_KEYS = (
-    *("junction", "service", "emergency", "area", "tunnel", "location", *DOUBT_KEYS),
+    *("junction", "service", "emergency", "area", "tunnel", "location", "narrow"),
+    *dict.fromkeys(DOUBT_KEYS + SHUT_KEYS + SIZE_KEYS),
     *(_ONEWAY_KEYS + ACCESS_KEYS + _SIDED_ACCESS_KEYS + _SPEED_KEYS + LANE_KEYS),
 )
+# A node with one of these is something beside the road or across it, and its tags are about that.
+_OTHER_THINGS = ("amenity", "shop", "tourism", "railway", "public_transport", "crossing")
 NODE_KEYS = (
-    *("barrier", "emergency", "stop", "traffic_signals", "flashing"),
-    *(ACCESS_KEYS + DOUBT_KEYS),
+    *("barrier", "emergency", "stop", "traffic_signals", "flashing", *_OTHER_THINGS),
+    *dict.fromkeys(ACCESS_KEYS + DOUBT_KEYS + SHUT_KEYS + SIZE_KEYS),
 )
 
 # These lights never share out a junction's time.
 _IDLE_SIGNALS = re.compile("blink|flash|emergency|ramp_meter|continuous_green|^no$|^stop$")
 _AT_ANY_NODE = (Doubt.FLOODS, Doubt.FORD, Doubt.LOCKED)
+_FOR_WALKERS = ("crossing", "bus_stop", "elevator")
+_OF_THAT_THING = frozenset(("access", *SHUT_KEYS, *SIZE_KEYS))
 _AT_GROUND = ("building_passage", "passage", "culvert", "low_water_crossing")
 _PASSABLE = {
     *("gate", "lift_gate", "swing_gate", "sliding_gate", "bump_gate", "hampshire_gate", "no"),
@@ -98,6 +107,10 @@ class Travel(NamedTuple):
     off_ground: bool  # in a tunnel or on a bridge
     doubt: int
     evidence: str  # the tag that raises the doubt
+    pinched: bool  # other tags hint at fewer lanes than the road has elsewhere
+    max_width: float  # as in `SizeLimits`
+    max_height: float
+    max_weight: float
 
 
 class Marks(NamedTuple):
@@ -107,6 +120,14 @@ class Marks(NamedTuple):
     barrier: Access  # who may pass
     doubt: Doubt
     evidence: str
+    max_width: float  # as in `SizeLimits`
+    max_height: float
+    max_weight: float
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether nothing stands there."""
+        return self == (Sign.NONE, Access.PUBLIC, Doubt.NONE, "", *SizeLimits())
 
 
 def read_way(tags: Mapping[str, str]) -> tuple[Travel, Travel]:
@@ -120,6 +141,8 @@ def read_way(tags: Mapping[str, str]) -> tuple[Travel, Travel]:
     one_way = not alternates and (backward_only or implied or oneway in ("yes", "true", "1"))
     shared = alternates or (not one_way and parse_lanes(tags.get("lanes")) == 1)
     count_lanes = lanes_one_way if one_way or alternates else lanes_two_way
+    has_width = is_set(tags.get("narrow")) or not WIDTH_KEYS.isdisjoint(tags)
+    pinched = has_width or keeps_lanes_for_others(tags)
 
     def travel(side: str, allowed: bool) -> Travel:
         access, doubt, evidence = _at_best(tags, lambda tags: _way_access(tags, side))
@@ -135,6 +158,8 @@ def read_way(tags: Mapping[str, str]) -> tuple[Travel, Travel]:
             _is_off_ground(tags),
             doubt,
             evidence,
+            pinched,
+            *read_sizes(tags, side),
         )
 
     return travel(":forward", not backward_only), travel(":backward", backward_only or not one_way)
@@ -142,9 +167,10 @@ def read_way(tags: Mapping[str, str]) -> tuple[Travel, Travel]:
 
 def read_node(tags: Mapping[str, str]) -> Marks:
     """A node's traffic control, and who may pass it."""
+    tags = _about_the_road(tags)
     access, doubt, evidence = _at_best(tags, _node_access)
     kinds = tags.get("highway", "").split(";")
-    if not ("barrier" in tags or doubt in _AT_ANY_NODE or "conditional" in evidence):
+    if not ("barrier" in tags or doubt in _AT_ANY_NODE or _limits_access(evidence)):
         doubt, evidence = Doubt.NONE, ""  # these are the hours of a shop, or a crossing's surface
     has_lights = "traffic_signals" in kinds
     lights = "flashing" if is_set(tags.get("flashing")) else tags.get("traffic_signals", "").lower()
@@ -155,7 +181,7 @@ def read_node(tags: Mapping[str, str]) -> Marks:
         sign = Sign.MINOR_STOP if tags.get("stop") == "minor" else Sign.STOP
     elif "mini_roundabout" in kinds:
         sign = Sign.ROUNDABOUT
-    return Marks(sign, access, doubt, evidence)
+    return Marks(sign, access, doubt, evidence, *read_sizes(tags))
 
 
 def takes_cars(tags: Mapping[str, str]) -> bool:
@@ -198,10 +224,25 @@ def _at_best(
     return access, doubt, evidence
 
 
+def _limits_access(evidence: str) -> bool:
+    return evidence.partition("=")[0].endswith((":conditional", ":seasonal"))
+
+
+def _about_the_road(tags: Mapping[str, str]) -> Mapping[str, str]:
+    """A node's tags, less those of a private car park, a disused railway or a narrow crossing."""
+    is_other = tags.get("highway") in _FOR_WALKERS or not tags.keys().isdisjoint(_OTHER_THINGS)
+    is_gate = tags.get("barrier", "no") not in ("kerb", "no")
+    if not is_other or is_gate or tags.get("amenity") == "parking_entrance":
+        return tags
+    # The limits at a level crossing are the road's all the same.
+    binding = "max" if "railway" in tags else ()
+    return {k: v for k, v in tags.items() if k not in _OF_THAT_THING or k.startswith(binding)}
+
+
 def _node_access(tags: Mapping[str, str]) -> Access:
-    if "barrier" not in tags:
-        return Access.PUBLIC
-    if set(tags["barrier"].split(";")) <= _PASSABLE:
+    if is_shut(tags) or tags.get("highway") == "construction":
+        return Access.CLOSED
+    if set(tags.get("barrier", "no").split(";")) <= _PASSABLE:
         return _access(tags, Access.PUBLIC)
     # A general ``access=yes`` on a bollard is about people, not cars.
     return _access({key: value for key, value in tags.items() if key != "access"}, Access.CLOSED)
@@ -209,7 +250,7 @@ def _node_access(tags: Mapping[str, str]) -> Access:
 
 def _way_access(tags: Mapping[str, str], side: str) -> Access:
     is_road = tags.get("highway") in CLASSES and tags.get("area") != "yes"
-    if not is_road or tags.get("smoothness") == "impassable":
+    if not is_road or is_shut(tags) or tags.get("smoothness") == "impassable":
         return Access.CLOSED
     tags = {**tags, **{key: tags[key + side] for key in ACCESS_KEYS if key + side in tags}}
     if (uses := lane_uses(tags, side) or lane_uses(tags, "")) and OPEN.isdisjoint(uses):

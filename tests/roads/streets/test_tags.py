@@ -171,4 +171,4 @@ def test_any_tags_give_a_way_with_whole_lanes(tags):
     for travel in read_way(tags):
         assert math.isnan(travel.lanes) or travel.lanes in range(1, 17)
         assert travel.access == Access.CLOSED or tags["highway"] in CLASSES
-    assert read_node(tags)[1] == Access.PUBLIC or "barrier" in tags
+    assert min(read_node(tags)[-3:]) > 0

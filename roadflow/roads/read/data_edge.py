@@ -2,7 +2,7 @@
 
 A cut is inferred at a junction on a graph's rim that has lost a street; where a graph's main roads
 stop one-way, or three in a line; and where two or more through roads stop at the rim of an extract
-that marks no cuts.
+that marks no cuts. Whatever its grade, a cut is kept only where `Footprint` shows the data to end.
 """
 
 import numpy as np
@@ -10,12 +10,14 @@ import shapely
 
 from roadflow.kernels import Array, Floats, Mask
 from roadflow.roads.osm import Extract
+from roadflow.roads.read.rim import FAST_RIM, RIM, Footprint
 from roadflow.roads.streets import (
     CERTAIN,
     CLASSES,
     DOUBTFUL,
     INFERRED,
     LAST_THROUGH,
+    MOTORWAY,
     TRUNK_LINK,
     UNCUT,
     Projection,
@@ -23,23 +25,48 @@ from roadflow.roads.streets import (
 )
 
 _FEWEST_JUNCTIONS = 30  # with fewer, the roads do not outline an extract
-_RIM, _FAST_RIM = 250.0, 1_000.0  # metres; fast roads have their nodes far apart
+# A graph was filtered if so many of its built-up nodes, and such a share, have lost a street.
+_FEWEST_STALE, _STALE_SHARE = 10, 0.02
 _FEWEST_IN_LINE, _MARGIN = 3, 500.0  # roads that end within so many metres of one side were cut
 _END_TAGS = ("noexit", "barrier", "amenity")
+
+
+def where_data_ends(footprint: Footprint, grade: Array) -> Array:
+    """The grades, less those of cuts in mid-town and of gaps in a road."""
+    return np.where(footprint.ends_at(grade > UNCUT), grade, UNCUT)
+
+
+def was_filtered(footprint: Footprint, truncated: Mask) -> bool:
+    """Whether a graph has lost streets all over, so that one lost at its rim shows no cut."""
+    if np.count_nonzero(truncated) < _FEWEST_STALE:
+        return False
+    lost = truncated[footprint.built_up]
+    return bool(lost.sum() >= max(_FEWEST_STALE, _STALE_SHARE * len(lost)))
+
+
+def one_way_stops(survey: Survey) -> Mask:
+    """The nodes whose only street is one-way, or whose only motorway is. No such road ends."""
+    highway, one_way = _street_classes(survey), _is_one_way(survey)
+    stops = np.zeros(len(survey.nodes), np.bool_)
+    for streets in (highway >= 0, highway == MOTORWAY):
+        stops |= (_degree(survey, streets) == 1) & (_degree(survey, streets & one_way) == 1)
+    return stops & (_degree(survey, highway <= LAST_THROUGH) > 0)
 
 
 def grade_truncated(survey: Survey, truncated: Mask) -> Array:
     """Grade nodes that have lost a street of unknown class: sure if a through road stops.
 
     Where several remain, the lost one is taken for a through road too: a city's limits often run
-    along a main road, and cut others at their junctions with it.
+    along a main road, and cut others at their junctions with it. But a motorway that goes on has
+    lost only a ramp, which may as well have led onto it.
     """
     is_link = np.array([kind.endswith("_link") for kind in CLASSES])
     highway = _street_classes(survey)
     roads = _degree(survey, (highway <= LAST_THROUGH) & ~is_link[highway])
     ramps = _degree(survey, (highway <= LAST_THROUGH) & is_link[highway])
     stops = np.where(roads > 0, roads, ramps) == 1
-    return np.asarray(truncated * np.select([stops, roads > 1], [CERTAIN, INFERRED], DOUBTFUL))
+    at_junction = (roads > 1) & (_degree(survey, highway == MOTORWAY) < 2)
+    return np.asarray(truncated * np.select([stops, at_junction], [CERTAIN, INFERRED], DOUBTFUL))
 
 
 def grade_loose_ends(survey: Survey, extract: Extract, refs: Array) -> Array:
@@ -77,9 +104,12 @@ def grade_unmarked_ends(survey: Survey) -> Array:
     on_side = np.hstack([xy[ends] - xy.min(axis=0), xy.max(axis=0) - xy[ends]]) < _MARGIN
     in_line = np.zeros_like(at_rim)
     in_line[ends] = on_side[:, on_side.sum(axis=0) >= _FEWEST_IN_LINE].any(axis=1)
+    return np.asarray(at_rim * np.where(in_line | one_way_stops(survey), INFERRED, DOUBTFUL))
+
+
+def _is_one_way(survey: Survey) -> Mask:
     directions = np.bincount(survey.pieces["arc"].unique() // 2, minlength=len(survey.drawing.tail))
-    is_one_way = _degree(survey, directions == 1) > 0  # no such road really ends
-    return np.asarray(at_rim * np.where(in_line | is_one_way, INFERRED, DOUBTFUL))
+    return np.asarray(directions == 1)
 
 
 def _ends_at_rim(survey: Survey) -> Mask:
@@ -90,7 +120,7 @@ def _ends_at_rim(survey: Survey) -> Mask:
         return np.zeros_like(through)
     xy, (ends,) = _in_metres(survey), np.nonzero(through & (degree == 1))
     hull = shapely.convex_hull(shapely.linestrings(xy[degree > 2]))
-    deep = [shapely.contains_xy(hull.buffer(-rim), *xy[ends].T) for rim in (_FAST_RIM, _RIM)]
+    deep = [shapely.contains_xy(hull.buffer(-rim), *xy[ends].T) for rim in (FAST_RIM, RIM)]
     is_fast = _degree(survey, highway <= TRUNK_LINK)[ends] > 0
     return np.bincount(ends[~np.where(is_fast, *deep)], minlength=len(xy)) > 0
 

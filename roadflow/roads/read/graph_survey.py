@@ -1,5 +1,7 @@
 """From a user's tables of nodes and edges to streets, keeping every id."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -21,9 +23,16 @@ from roadflow.roads.read.attributes import (
 )
 from roadflow.roads.read.columns import with_osm_columns
 from roadflow.roads.read.controls import place_controls
-from roadflow.roads.read.data_edge import grade_truncated, grade_unmarked_ends
+from roadflow.roads.read.data_edge import (
+    grade_truncated,
+    grade_unmarked_ends,
+    one_way_stops,
+    was_filtered,
+    where_data_ends,
+)
 from roadflow.roads.read.doubles import second_copies
 from roadflow.roads.read.graph_tables import Tables
+from roadflow.roads.read.rim import Footprint
 from roadflow.roads.read.short_pieces import with_neighbours_lanes
 from roadflow.roads.streets import (
     DOUBTFUL,
@@ -45,6 +54,10 @@ _SIMPLIFIED = (
     "{}: OSMnx had already simplified this graph, which loses signals and stop signs on"
     " approaches, barriers, lanes by direction and narrow untagged stretches, so some capacities"
     " may be too high; an OSM file or a place name keeps them"
+)
+_FILTERED = (
+    "{}: streets were removed all over this graph, so its street_count cannot show where roads"
+    " leave it, and ways out may be missed; give exits, or load an OSM file or a place name"
 )
 _SIGNS = {"signal": Sign.SIGNAL, "all_way_stop": Sign.STOP, "roundabout": Sign.ROUNDABOUT}
 
@@ -94,12 +107,17 @@ def survey_graph(tables: Tables) -> Survey:
     lossy = tables.simplified and pieces["capacity"].isna().any()
     notes += (_SIMPLIFIED.format(label),) * int(lossy) + _half_streets(tables, tail, head)
     survey = Survey(label, tables.crs, drawing, table, pieces, from_graph=True, notes=notes)
-    graded = grade_truncated(survey, _truncated(nodes, drawing))
+    truncated = _truncated(nodes, drawing)
+    if was_filtered(footprint := Footprint(survey), truncated):
+        truncated &= one_way_stops(survey)
+        survey = replace(survey, notes=(*notes, _FILTERED.format(label)))
+    graded = grade_truncated(survey, truncated)
     if _lost_dead_ends(nodes):
         graded = np.minimum(graded, DOUBTFUL)
     table["cut"] = np.maximum(graded, read_labels(nodes, "data_edge", GRADES, UNCUT))
     if "data_edge" not in nodes:
         table["cut"] = np.maximum(table["cut"], grade_unmarked_ends(survey))
+    table["cut"] = where_data_ends(footprint, table["cut"].to_numpy())
     return place_controls(with_neighbours_lanes(survey))
 
 

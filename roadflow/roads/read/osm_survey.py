@@ -15,10 +15,11 @@ from roadflow.kernels import Amounts, Array, Mask
 from roadflow.planar.solvers import Drawing
 from roadflow.roads.osm import MISSING, Extract, Ways, find_landmarks
 from roadflow.roads.read.controls import place_controls
-from roadflow.roads.read.data_edge import grade_loose_ends
+from roadflow.roads.read.data_edge import grade_loose_ends, where_data_ends
 from roadflow.roads.read.doubles import second_copies
 from roadflow.roads.read.merging import merge_streets
 from roadflow.roads.read.restrictions import banned_turns
+from roadflow.roads.read.rim import Footprint
 from roadflow.roads.read.short_pieces import with_neighbours_lanes
 from roadflow.roads.streets import (
     CERTAIN,
@@ -119,7 +120,7 @@ def _with_surroundings(survey: Survey, extract: Extract) -> Survey:
     """Add what lies round the streets: the edge of the data, the buildings and the landmarks."""
     loose = grade_loose_ends(survey, extract, extract.roads.table[:, 0])
     gaps = survey.nodes["cut"].to_numpy()
-    survey.nodes["cut"] = np.where(gaps, gaps, loose)
+    survey.nodes["cut"] = where_data_ends(Footprint(survey), np.where(gaps, gaps, loose))
     buildings = np.frombuffer(extract.buildings, np.int64).reshape(-1, 3)[:, 1:]
     buildings = np.unique(buildings[buildings[:, 0] != MISSING], axis=0) / 1e7
     degree = np.bincount(np.r_[survey.drawing.tail, survey.drawing.head])

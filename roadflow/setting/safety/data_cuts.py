@@ -4,8 +4,7 @@ import numpy as np
 
 from roadflow.common import remembered
 from roadflow.kernels import Mask
-from roadflow.kernels.graphs import by_dart, trace_faces
-from roadflow.roads import INFERRED, MOTORWAY_LINK, Access, StreetLayout
+from roadflow.roads import INFERRED, Access, StreetLayout
 
 
 def arrives(layout: StreetLayout, darts: Mask) -> Mask:
@@ -28,12 +27,8 @@ def cut_through_roads(layout: StreetLayout, usable: Mask) -> Mask:
     street = usable | usable.take(layout.graph.twin)
     # Where a one-way road only enters the data, a side street must not lead out by it.
     only_main = arrives(layout, main & street) & ~arrives(layout, street & ~main)
-    cuts = (arrives(layout, main & usable) | only_main) & (
-        layout.survey.nodes["cut"].to_numpy() >= INFERRED
-    )
-    return np.asarray(
-        cuts & ~_enclosed(layout) if layout.survey.from_graph and cuts.any() else cuts
-    )
+    is_cut = layout.survey.nodes["cut"].to_numpy() >= INFERRED
+    return np.asarray((arrives(layout, main & usable) | only_main) & is_cut)
 
 
 def main_roads_at(layout: StreetLayout, nodes: Mask, usable: Mask) -> Mask:
@@ -42,17 +37,3 @@ def main_roads_at(layout: StreetLayout, nodes: Mask, usable: Mask) -> Mask:
     largest = np.full(layout.size, np.iinfo(layout.highway.dtype).max)
     np.minimum.at(largest, head[darts], layout.highway[darts])
     return np.asarray(darts & (layout.highway == largest[head]))
-
-
-@remembered
-def _enclosed(layout: StreetLayout) -> Mask:
-    """Nodes with roads all round. A street missing there was removed, not cut by a download."""
-    points, offset = layout.metres.points - layout.metres.xy[0], layout.metres.offset
-    sweep = np.r_[points[:-1, 0] * points[1:, 1] - points[:-1, 1] * points[1:, 0], 0]
-    sweep[offset[1:] - 1] = 0
-    sweep = np.add.reduceat(sweep, offset[:-1])
-    # Without crossing vertices, a face runs on past a bridge, as a road can.
-    face, _ = trace_faces(layout.graph)
-    area = np.bincount(face, by_dart(layout.graph, layout.embedding.forward, sweep, -sweep))
-    is_free = (area[face] < 1) | (layout.highway <= MOTORWAY_LINK)
-    return np.asarray(np.bincount(layout.tail[is_free], minlength=layout.size) == 0)

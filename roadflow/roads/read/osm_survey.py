@@ -118,7 +118,9 @@ def survey_osm(extract: Extract) -> Survey:
 
 def _with_surroundings(survey: Survey, extract: Extract) -> Survey:
     """Add what lies round the streets: the edge of the data, the buildings and the landmarks."""
-    loose = grade_loose_ends(survey, extract, extract.roads.table[:, 0])
+    sizes = np.array(extract.roads.sizes, np.int64)
+    is_road = np.repeat(sizes > 1, sizes)  # clipping can leave a way with one node
+    loose = grade_loose_ends(survey, extract, extract.roads.table[is_road, 0])
     gaps = survey.nodes["cut"].to_numpy()
     survey.nodes["cut"] = where_data_ends(Footprint(survey), np.where(gaps, gaps, loose))
     buildings = np.frombuffer(extract.buildings, np.int64).reshape(-1, 3)[:, 1:]

@@ -132,6 +132,13 @@ def test_one_loose_end_at_the_rim_is_no_way_out_but_several_are(grid, tmp_path):
     assert ends == {grid[-900, 2000]: "inferred", grid[4900, 2000]: "inferred"}
 
 
+def test_a_way_that_was_clipped_to_one_node_does_not_hide_a_loose_end(grid, tmp_path):
+    grid.way((0, 2000), (-900, 2000), highway="tertiary")
+    grid.way((4000, 2000), (4900, 2000), highway="tertiary")
+    grid.way((4900, 2000), highway="tertiary_link")
+    assert grid.load(tmp_path).nodes["data_edge"][grid[4900, 2000]] == "inferred"
+
+
 def test_bounds_that_most_of_the_roads_lie_beyond_mark_no_cut(grid, from_bytes):
     grid.way((2000, 2000), (2200, 2200), highway="tertiary")
     assert cuts(from_bytes(grid.xml(bounds(grid, 0, 0, 600, 600)))) == []

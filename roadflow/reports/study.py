@@ -150,7 +150,7 @@ def _latest_order(study: StudyTables) -> list[str]:
     elif minute == math.inf:
         lines = ["Nobody who can leave meets the hazard, however late the order."]
     elif math.isfinite(minute):
-        who = f"{counted(whole['vehicles'], 'vehicle')} at {whole['set_by']}"
+        who = f"{whole['set_by'] or 'the hazard'} ({counted(whole['vehicles'], 'vehicle')})"
         part = f", from {parts.idxmin()}" if len(parts) > 1 and parts.min() == minute else ""
         lines = [
             f"The whole zone must be ordered out by {_moment(minute)}. That is set by {who}{part}."

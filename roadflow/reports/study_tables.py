@@ -58,7 +58,8 @@ class StudyTables:
         """All that is known of every part in every scenario."""
         alone = self._alone[["minutes_90", "minutes_100"]].add_prefix("alone_")
         table = self._by_part([each.together for each in self.found]).join(alone)
-        return table.merge(self._triggers, "left") if len(self._triggers) else table
+        orders = self._triggers.drop(columns=["vehicles", "set_by"])
+        return table.merge(orders, "left") if len(orders) else table
 
     @cached_property
     def parts(self) -> gpd.GeoDataFrame:
@@ -108,16 +109,15 @@ class StudyTables:
         worst = every.loc[every.groupby("part", sort=False)["latest_order_minutes"].idxmin()]
         table = every[every["scenario"] == self.found[0].name].set_index("part")
         table = table.drop(columns="scenario").reindex(worst["part"])
-        return table.assign(
-            worst_order_minutes=worst["latest_order_minutes"].to_numpy(),
-            worst_scenario=worst["scenario"].to_numpy(),
-        )
+        table.insert(2, "worst_order_minutes", worst["latest_order_minutes"].to_numpy())
+        table.insert(3, "worst_scenario", worst["scenario"].to_numpy())
+        return table
 
     @cached_property
     def _triggers(self) -> pd.DataFrame:
         rows = [(each.name, *trigger) for each in self.found for trigger in each.triggers]
         table = pd.DataFrame(rows, columns=["scenario", *Trigger._fields])
-        return table.astype(dict.fromkeys(Trigger._fields[1:], float))
+        return table.astype(dict.fromkeys(Trigger._fields[1:-1], float))
 
     @cached_property
     def _alone(self) -> pd.DataFrame:

@@ -83,4 +83,5 @@ def _spelt(cell: object) -> object:
 
 def _part(kind: type[PartTimes | Trigger], cells: list[Any]) -> tuple[object, ...]:
     types = kind.__annotations__.values()
-    return kind._make(float(it) if of is float else it for it, of in zip(cells, types, strict=True))
+    pairs = zip(cells, types, strict=False)  # an earlier release wrote fewer
+    return kind(*(float(it) if of is float else it for it, of in pairs))

@@ -175,9 +175,11 @@ class Study(Result):
     def triggers(self) -> pd.DataFrame:
         """By part, on the hazard's clock: ``latest_order_minutes`` and ``proven_latest_minutes``.
 
-        With the first, nobody from the part is caught in the first scenario. After the second,
-        somebody is under any control. ``worst_order_minutes`` is the earliest such order in any
-        scenario, which is the ``worst_scenario``. Without a hazard there are no rows.
+        Each is for one order to the whole zone, so they are no schedule. At the first or sooner,
+        nobody from the part is caught in the first scenario; ``vehicles`` use the place that it is
+        ``set_by``. After the second, somebody is caught under any control. Minus infinity means
+        that no order is early enough. ``worst_order_minutes`` is the earliest in any scenario,
+        which is the ``worst_scenario``. Without a hazard there are no rows.
         """
         return self._tables.triggers
 

@@ -154,8 +154,8 @@ PLANS = (
     TablePlan(
         "triggers",
         "When the order must go out",
-        "This is no schedule. Each row is the latest single order to the whole zone that gets all"
-        " of that part out, counted from the hazard's minute 0. Only the earliest saves everybody.",
+        "This is no schedule. Each row is the latest single order to the whole zone with which"
+        " that part escapes, counted from the hazard's minute 0. Only the earliest suits them all.",
         [
             _PART,
             _under("set_by", "Set by {}"),

@@ -142,7 +142,9 @@ def _line(row: Any, case: Case, more_cut_off: float, *, is_base: bool) -> str:
         most = duration(row.expected_minutes_90)
         parts.append(f"expect 90% in {most} and the last in {duration(expected)}")
     left, words = _left_behind(row), ", ".join(parts)
-    words = f"{listing(left)}; for the rest, {words}" if left else words
+    if left:
+        is_all = row.min_minutes == np.inf
+        words = f"{words}, {listing(left)}" if is_all else f"{listing(left)}; for the rest, {words}"
     changes = ("min_minutes_change", "expected_minutes_90_change", "expected_minutes_100_change")
     saved = -np.fmin.reduce([getattr(row, name, np.nan) for name in changes])
     if case.loses_roads and (why := sentences.why_quicker(more_cut_off, saved, expected + saved)):

@@ -122,9 +122,11 @@ def rounding(run: Run) -> list[str]:
     if bounds.is_close(schedule):
         return []
     floors = [f"the last arrival at {proven_floor(run)} or later"] if schedule.share else []
-    if run.outcome.trapped.any():
-        least = max(bounds.least_lost() - run.outcome.no_room.sum(), 0) + _SLIVER
-        floors.append(f"at least {counted(math.floor(least), 'vehicle')} trapped")
+    least = bounds.least_lost() + run.problem.left_no_safety.sum() - run.outcome.no_room.sum()
+    if run.outcome.trapped.any() and least >= 1:
+        floors.append(f"at least {counted(math.floor(least + _SLIVER), 'vehicle')} trapped")
+    if not floors:
+        return []
     return [
         f"Rounding to steps errs on the safe side. With perfect management, what is proven is"
         f" {listing(floors)}; a shorter step narrows the gap."

@@ -84,4 +84,5 @@ def _spelt(cell: object) -> object:
 def _part(kind: type[PartTimes | Trigger], cells: list[Any]) -> tuple[object, ...]:
     types = kind.__annotations__.values()
     pairs = zip(cells, types, strict=False)  # an earlier release wrote fewer
-    return kind(*(float(it) if of is float else it for it, of in pairs))
+    figures: list[Any] = [float(it) if of is float else it for it, of in pairs]
+    return kind(*figures)

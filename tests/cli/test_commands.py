@@ -147,7 +147,7 @@ def test_counts_and_a_model_come_from_files(figures, folder):
 
 
 def test_a_closure_traps_people_and_the_summary_says_so(run):
-    assert "trapped" in run(*EVACUATE, "--closures", "2=30").out.split("\n\n")[1].lower()
+    assert "trapped" in run(*EVACUATE, "--closures", "2=30").out.splitlines()[1].lower()
 
 
 def test_remedies_and_critical_roads_are_printed_and_saved(run):

@@ -184,6 +184,7 @@ def test_on_a_divided_road_the_inbound_carriageway_is_turned_round(for_drivers, 
 
 def test_the_samples_remedies_are_where_they_say_and_carry_traffic():
     net, zone = rf.load(rf.sample("roads")), rf.sample("zone")
+    net = rf.load(net, model=rf.CapacityModel(onward_distance=0))  # so that Baquedano is the jam
     plan = rf.evacuate(net, zone, vehicles=rf.sample("population"))
     rows = plan.over_time(routing="drivers").remedies(3)
     rows = rows[rows["kind"] == "contraflow"]

@@ -140,7 +140,7 @@ def use_zones_and_exits():
     shape = shapely.box(*BOX)
     for zone in (Path(ZONE), BOX, "9.9937,44.9955,10.0063,45.0045", shape, gpd.read_file(ZONE)):
         plan = rf.evacuate(net, zone, vehicles=900)
-        assert set(plan.exits.index[plan.exits["vehicles"] > 0]) == {EAST, NORTH}
+        assert set(plan.exits.index[plan.exits["vehicles"] > 0]) == {11, 13}  # where the data ends
         assert set(plan.exits["kind"]) <= {"through road", "data edge"}
     assert set(rf.evacuate(net, vehicles=900).exits["kind"]) == {"data edge"}
     for exits in (EAST, net.nodes.geometry[EAST], net.nodes.loc[[EAST]]):

@@ -27,7 +27,8 @@ def test_a_workbook_opens_on_the_answer_and_holds_each_table_as_it_is(make, tmp_
     save(report := make("study"), path := tmp_path / "a.xlsx")
     sheets = pd.read_excel(path, sheet_name=None)
     assert [*sheets][:3] == ["Summary", "times", "parts"]
-    assert sheets["Summary"].iloc[0].tolist() == [
+    assert sheets["Summary"].iloc[0].tolist() == ["Left behind", *report.alarms]
+    assert sheets["Summary"].iloc[1].tolist() == [
         "90% are out in",
         "3 h 08 min (2 h 42 min to 4 h 57 min)",
     ]

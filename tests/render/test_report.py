@@ -1,17 +1,17 @@
 """A report's words, in short and in full."""
 
-import math
 from dataclasses import replace
 
 import pandas as pd
 
-from roadflow.render.contents import table_of_part, tables_of
+from roadflow.render.contents import tables_of
 
 
 def test_with_a_headline_the_text_is_about_ten_lines(make):
     lines = [line for line in make("drivers").text().splitlines() if line]
     assert len(lines) == 13
-    assert lines[1] == "  90% are out in  3 h 08 min (2 h 42 min to 4 h 57 min)"
+    assert lines[1] == "No way out for 12 vehicles."
+    assert lines[2] == "  90% are out in  3 h 08 min (2 h 42 min to 4 h 57 min)"
     assert lines[-1] == "Check: The demand is an estimate."
     assert [line.partition(":")[0] for line in lines[6:12]] == ["Cause"] * 3 + ["Remedy"] * 3
 
@@ -29,9 +29,3 @@ def test_the_stranded_are_listed_by_street_and_lead_to_the_most_of_them():
     tables = tables_of(lambda name: stranded if name == "stranded" else pd.DataFrame())
     rows = [(row.position, *row.cells) for row in tables["stranded"].rows]
     assert rows == [(2, "Elm", "9"), (1, "Oak", "7")]
-
-
-def test_a_part_with_no_way_out_is_not_told_that_any_time_will_do():
-    columns = {"part": "Hill", "scenario": ["Night", "Road lost"], "minutes_90": [50, math.inf]}
-    table = table_of_part(pd.DataFrame(columns).assign(latest_order_minutes=math.inf), "Hill")
-    assert [row.cells[-1] for row in table.rows] == ["any time", "no time is safe"]

@@ -45,7 +45,7 @@ def test_each_row_has_its_own_unit(evacuate):
 
 
 def test_a_closed_shelter_is_left_out_and_needs_no_capacity(evacuate):
-    with pytest.warns(rf.RoadflowWarning, match=r"closed or full \(Gym\)"):
+    with pytest.warns(rf.RoadflowWarning, match=r"not known to be open \(Gym\)"):
         plan = evacuate([NEAR, FAR], name=["Gym", "Hall"], status=["FULL", "OPEN"], cars=[None, 4])
     assert room(plan) == {5: 4}
 
@@ -76,5 +76,5 @@ def test_a_list_may_reach_round_the_earth(tmp_path):
 
 
 def test_a_list_with_no_usable_shelter_says_why(evacuate):
-    with pytest.raises(rf.InputError, match=r"no shelter can be used: .*closed.*inside.*beyond"):
+    with pytest.raises(rf.InputError, match=r"no shelter can be used: .*open.*inside.*beyond"):
         evacuate([NEAR, INSIDE, point(30_000, 0)], status=["closed", "open", "open"])

@@ -44,8 +44,8 @@ def test_paradise_leaves_by_its_four_roads_and_by_no_dead_end(data):
     for road in ("Skyway", "Neal", "Clark", "Pentz"):
         assert used.loc[used["name"].str.contains(road), "vehicles"].sum() > 2_000
     streets = net.to_graph().to_undirected()
-    for node, kind in used["kind"].items():
-        assert kind == "data edge" or len(set(streets[node])) > 1
+    for node, cut in net.nodes.loc[used.index, "data_edge"].notna().items():
+        assert cut or len(set(streets[node])) > 1
 
 
 def test_paradise_takes_households_from_census_tracts(data):

@@ -117,7 +117,7 @@ def test_a_time_that_falls_because_people_are_stranded_is_flagged():
     assert (row["stranded"], row["min_minutes_change"]) == (1400, -56)
     assert "No way out for 1,400 vehicles" in row["warnings"]
     assert pd.isna(found.table.loc["Today", "warnings"])
-    assert "Cut: at least 4.0 min (56 min shorter), 1,400 vehicles stranded." in found.summary()
+    assert "Cut: 1,400 vehicles stranded; for the rest, at least 4.0 min" in found.summary()
 
 
 @pytest.mark.parametrize("action", ["error", "ignore"])

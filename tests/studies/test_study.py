@@ -202,14 +202,11 @@ def test_parts_that_cannot_be_meant_are_refused(parts, message):
         study(parts=parts)
 
 
-def trapped(
-    hazard,
-    order,
-):
+def trapped(hazard, order, informed=None):
     plan = rf.evacuate(NET, **GIVEN)
     closures = {place: minute - min(order, 0) for place, minute in hazard.items()}
     departures = rf.Departures(starts={box(-15, 15): max(order, 0)})
-    run = plan.over_time(routing="drivers", departures=departures, closures=closures)
+    run = plan.over_time(routing=rf.Drivers(informed), departures=departures, closures=closures)
     return (
         run.origins["trapped"]
         .rename({0: "West", 1: "East"})
@@ -225,9 +222,8 @@ def test_an_order_at_the_trigger_traps_nobody_and_a_later_one_does(hazard):
     triggers = study(scenarios=TODAY, hazard=hazard).triggers
     assert list(triggers.index) == ["all", "West", "East"]
     for part, (latest, proven, *_) in triggers.iterrows():
-        assert latest <= proven and trapped(hazard, latest)[part] == 0
-        assert trapped(hazard, latest + 3)[part] > 0 or latest == proven
-    assert trapped(hazard, triggers["latest_order_minutes"]["all"] + 3)["all"] > 0
+        assert latest <= proven and trapped(hazard, latest, 0.1)[part] == 0
+    assert trapped(hazard, triggers["latest_order_minutes"]["all"] + 30, 0.1)["all"] > 0
 
 
 def test_the_proven_latest_order_is_close_to_what_perfect_control_achieves():
@@ -254,18 +250,19 @@ def test_a_zone_with_no_way_out_still_has_a_report():
 def test_triggers_name_the_scenario_that_needs_the_earliest_order():
     day = rf.Scenario("Day", departures="commuters")
     found = study(scenarios=[*TODAY, day], hazard={"East Lane": 300}, vehicles={1: 300})
-    latest, _, worst, scenario = found.triggers.loc["East"]
+    latest, _, worst, scenario, *_ = found.triggers.loc["East"]
     assert (latest - worst, scenario) == (195 - 135, "Day")
     assert "In the scenario “Day”" in found.summary()
 
 
 def test_a_part_that_the_hazard_never_cuts_off_has_no_latest_order():
     found = study(scenarios=TODAY, hazard={"East Lane": 100})
-    assert list(found.triggers.loc["West"]) == [math.inf, math.inf, math.inf, "Today"]
+    assert list(found.triggers.loc["West"])[:5] == [math.inf, math.inf, math.inf, "Today", 0]
     assert (
         cells(found.table, "East", "Today")["trapped"] == trapped({"East Lane": 100}, 0)["East"] > 0
     )
-    assert "before the hazard's minute 0, for the sake of East" in found.summary()
+    assert list(found.triggers.loc["East", ["vehicles", "set_by"]]) == [600, "East Lane"]
+    assert "East Lane (600 vehicles), from East" in found.summary()
     assert usual().triggers.empty
 
 

@@ -16,11 +16,12 @@ from roadflow.timeline.managed.optimal import earliest_arrivals
 
 @pytest.fixture(scope="module")
 def burning():
-    """The demo's grid and routes, with a fire from the east."""
+    """The demo's grid and routes, with roads that close from the east."""
     plan = rf.evacuate(rf.sample("roads"), rf.sample("zone"), vehicles=rf.sample("population"))
     west, south, east, north = plan.origins.total_bounds
     fronts = [(east - (east - west) * tenth / 10, 24 * (tenth + 1)) for tenth in range(1, 5)]
-    fire = [(shapely.box(front, south, east + 1, north + 1), minute) for front, minute in fronts]
+    roads = plan.edges[plan.edges.intersects(shapely.box(west, south, east, north))]
+    fire = [(roads[roads.bounds["maxx"] > front], minute) for front, minute in fronts]
     routes = steady_routes(pose(plan._steady, "typical", fire))
     return first_grid(routes, 300), routes
 

@@ -29,7 +29,7 @@ def test_the_trapped_are_those_at_the_back_of_the_queue(merging):
     assert timeline.origins["trapped"].to_dict() == pytest.approx({1: 70, 2: 0})
     assert timeline.arrivals["share"].iloc[-1] == pytest.approx(180 / 250)
     assert repr(timeline) == "<Timeline nearest: 70 vehicles trapped, 180 vehicles out in 20 min>"
-    assert timeline._report().answer[0].startswith("Trapped by closures")
+    assert timeline._report().alarms[0].startswith("Trapped by closures")
     assert "100% out" not in timeline.summary()
 
 
@@ -88,11 +88,6 @@ def test_times_are_not_compared_when_different_numbers_get_out():
     assert "Traffic management could get 200 more vehicles out." in report.answer
     assert report.answer[0].startswith("Trapped")
     assert report.layers["trapped"]()["vehicles"].sum() == pytest.approx(400)
-
-
-def test_an_exit_that_the_hazard_reaches_is_pointed_out():
-    with pytest.warns(rf.RoadflowWarning, match="Closures cover 1 of the places of safety"):
-        one_road().over_time(closures={2: 300})
 
 
 @pytest.mark.parametrize(

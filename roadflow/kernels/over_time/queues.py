@@ -38,8 +38,13 @@ def advance(
 
 
 @compiled
-def spill_back(net: Expansion, order: Indices, flow: Table, queue: Amounts, layer: int) -> None:
-    """Hold back what has just joined a queue that has no room for it, from each arc in turn."""
+def spill_back(
+    net: Expansion, order: Indices, flow: Table, queue: Amounts, caught: Amounts, layer: int
+) -> None:
+    """Hold back what has just joined a queue that has no room for it, from each arc in turn.
+
+    When a vertex loses room, those who stood in it are `caught`.
+    """
     for vertex in order:
         excess = queue[vertex] - holdover_in(net, vertex, layer)
         landed = _landing(net, flow, vertex, layer) if excess > 0 else 0
@@ -52,6 +57,9 @@ def spill_back(net: Expansion, order: Indices, flow: Table, queue: Amounts, laye
                 queue[vertex] -= back
                 queue[net.other[dart]] += back
                 landed, excess = landed - came, excess - back
+        if excess > 0 and layer == net.holdover[vertex, 1] + 1:
+            queue[vertex] -= excess
+            caught[vertex] += excess
 
 
 @compiled

@@ -31,8 +31,7 @@ def beyond_horizon(
 ) -> Mask:
     """Of the nodes that lead on by `clear` darts, those at which traffic is no longer followed.
 
-    `metres` is each node's distance from danger. Every node that leads on can reach one of them,
-    or the `data_edge`.
+    `metres` is each node's distance from danger. Every node that leads on can reach one of them.
     """
     beyond, waiting = np.zeros_like(leads_on), leads_on.copy()
     while distance > 0 and waiting.any():
@@ -42,4 +41,4 @@ def beyond_horizon(
         beyond |= waiting & has_room & (metres >= distance)
         waiting &= ~has_room
         distance -= max(_STEP, distance / 6)
-    return beyond | waiting
+    return beyond | waiting | data_edge

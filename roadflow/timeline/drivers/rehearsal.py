@@ -40,7 +40,9 @@ class Rehearsal(Simulation):
         home = np.full(size, np.inf)
         np.minimum.at(home, problem.node, problem.home_deadline)
         at_home = np.where(course.is_road, np.inf, home[course.head])
-        lost = np.minimum(course.losses(problem.closures), at_home)
+        # A road from a lost junction admits only as many as could have left it in time.
+        admits = self._traffic.links["last_entry"]
+        lost = np.minimum.reduce([course.losses(problem.closures), at_home, admits])
         self._is_watched, self._column = np.isfinite(lost), np.cumsum(np.isfinite(lost)) - 1
         self._row = group[fleet.origin[: fleet.counted]]
         self._counts = fleet.weight * (np.arange(fleet.counted) < usual.counted)

@@ -7,7 +7,8 @@
 2. `optimal` builds an earliest-arrival flow a step at a time, on arrays, without the expanded
    graph. With limited shelters only the end is optimal, since room may be kept for later vehicles.
    Each step's flow is exactly the maximum, and comes with the cut that proves it. Round trips
-   that only pass the time are then turned into waits.
+   that only pass the time are then turned into waits. With a hazard, holdover is limited to the
+   queue that fits on the roads.
 3. `bounds` starts from the schedule's own cut in continuous time (`cuts`), cleans it of rounding,
    narrows it with static minimum cuts, and bisects for the latest minute by which too few get
    through. If all get out, the bound is also never below the last vehicle's time on empty roads,

@@ -58,6 +58,7 @@ def drive_to_nearest(grid: Grid, minutes: float = math.inf) -> Schedule:
     problem, net, routes = grid.problem, grid.net, _Routes(grid)
     flow, queue = np.zeros((0, len(net.lag)), np.int64), np.zeros(len(net.room), np.int64)
     unready, busy_until, spills = problem.supply.copy(), 0, limits_holdover(net)
+    caught = np.zeros_like(queue)
     with progress("Queueing") as update:
         for layer, released in enumerate(grid.releases()):
             make_room(problem, grid.step, layer, flow)
@@ -66,10 +67,10 @@ def drive_to_nearest(grid: Grid, minutes: float = math.inf) -> Schedule:
             onward = routes.onward(layer, queue)
             busy_until = max(busy_until, advance(net, grid.order, onward, flow, queue, layer))
             if spills:
-                spill_back(net, grid.order, flow, queue, layer)
+                spill_back(net, grid.order, flow, queue, caught, layer)
             is_over = layer >= busy_until and not ((queue + unready > 0) & (onward >= 0)).any()
             if is_over or layer * grid.step > 60 * minutes:
                 break
             update(queue[net.sinks].sum() / problem.supply.sum())
     flow.resize((layer + 1, len(net.lag)), refcheck=False)
-    return Schedule(grid, flow, unready, queue * (net.room == 0))
+    return Schedule(grid, flow, unready, caught + queue * (net.room == 0))

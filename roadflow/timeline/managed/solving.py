@@ -41,7 +41,8 @@ def optimal(problem: TimedProblem, step: float, bounds: Bounds) -> Schedule:
     # Queues that met less rounding must not beat management. On their own grid they cannot.
     if (grid := _grid_that_beats(best, step)) is not None:
         optimum = earliest_arrivals(grid, routes)
-        bounds.tighten(best := optimum.schedule, optimum)
+        best = max(optimum.schedule, best, key=lambda schedule: schedule.merit)
+        bounds.tighten(best, optimum)
     return best
 
 
@@ -96,7 +97,9 @@ def _refined(last: Optimum, routes: SteadyRoutes | None, bounds: Bounds) -> Sche
             break
         if finer == step and likely > _LITTLE_EFFORT and not _may_gain_a_step(best):
             continue
-        left = (_LITTLE_EFFORT if bounds.is_close(best) else _MOST_EFFORT) - spent
+        # No cut counts those who are lost for want of room to queue, so none can ask for more.
+        will_do = bounds.is_close(best) or (last.ever is None and not best.is_complete)
+        left = (_LITTLE_EFFORT if will_do else _MOST_EFFORT) - spent
         if bounds.is_close(best, 0) or margin * likely > left:
             break
         try:

@@ -127,7 +127,7 @@ def drill():
 
 
 def towns():
-    """Nobody may be lost or beat the bound. Safety is 500 m outside the middle of each file."""
+    """Nobody may be lost or beat the bound. The zone is the middle of each file."""
     print("| town | vehicles | bound | 100% | its range | worst queue |")
     for name, (file, vehicles) in chosen(TOWNS).items():
         net = rf.load(DATA / file)

@@ -19,7 +19,7 @@ def main(roads, zone):
         "the defaults": {},
         "lanes carry 20% less": {"model": lanes_times(0.8)},
         "lanes carry 20% more": {"model": lanes_times(1.2)},
-        "safety 1.5 km outside the zone": {"model": {"exit_distance": 1_500}},
+        "traffic followed for only 500 m": {"model": {"onward_distance": 500}},
         "25% more vehicles": {"demand_factor": 1.25},
         "urgent departures": {"departures": "urgent"},
     }

@@ -80,6 +80,7 @@ def evacuate(
 
     def question() -> "Result":
         from roadflow.results import every_routing, remedies_for
+        from roadflow.timeline import hazard_extents
 
         demand = arguments.demand(
             vehicles, column, unit, share, vehicles_per_household, people_per_vehicle
@@ -95,7 +96,7 @@ def evacuate(
                 overrides,
                 close,
                 reverse,
-                [zone],
+                [zone, *hazard_extents(lost, threat)],
                 [exits, add_exit, drop_exit, shelters, closures, hazard],
             ),
             zone,

@@ -6,7 +6,7 @@ with no CRS are taken to be in `crs`. Inputs are never changed, and one that can
 certainty raises an `InputError` of one line.
 """
 
-from roadflow.inputs.arrivals import Arrivals, is_raster, read_arrivals
+from roadflow.inputs.arrivals import Arrivals, HazardExtent, is_raster, read_arrivals
 from roadflow.inputs.cells import (
     Role,
     epoch_time,

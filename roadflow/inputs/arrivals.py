@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -16,10 +16,11 @@ from pyproj import CRS, Transformer
 from scipy.ndimage import minimum_filter1d
 
 from roadflow.common import Limit
-from roadflow.errors import InputError
+from roadflow.errors import InputError, listening
 from roadflow.inputs.cells import Floats, reading
 from roadflow.inputs.formats import choose_layer, file_and_layer
 from roadflow.inputs.projection import NEAR_METRES, Bounds, is_on_earth, padded
+from roadflow.inputs.zones import read_zone
 
 if TYPE_CHECKING:
     from affine import Affine
@@ -120,6 +121,27 @@ class Arrivals:
     def _to_cells(self, xy: Floats) -> Floats:
         x, y = Transformer.from_crs(self.roads_crs, self.crs, always_xy=True).transform(*xy.T)
         return _apply(~self.to_ground, x, y)
+
+
+class HazardExtent(NamedTuple):
+    """What may hold a hazard's areas, for a download that must reach beyond them."""
+
+    source: Any
+    unit: str | None
+    depth: float
+
+    def outline(self, crs: CRS, near: Bounds) -> shapely.Geometry:
+        """Its ground within some bounds. It is empty if it has none, or cannot be read."""
+        try:
+            with listening():  # it is read again with the roads, and complained of then
+                if is_raster(self.source):
+                    options: dict[str, Any] = {"unit": self.unit, "depth": self.depth}
+                    ground = read_arrivals(self.source, crs=crs, near=near, **options).ground()
+                else:
+                    ground = read_zone(self.source, crs=crs, near=near)
+        except InputError:
+            return shapely.Polygon()
+        return shapely.clip_by_rect(ground, *near).convex_hull
 
 
 def is_raster(source: object) -> bool:

@@ -147,7 +147,8 @@ def _line(row: Any, case: Case, more_cut_off: float, *, is_base: bool) -> str:
         words = f"{words}, {listing(left)}" if is_all else f"{listing(left)}; for the rest, {words}"
     changes = ("min_minutes_change", "expected_minutes_90_change", "expected_minutes_100_change")
     saved = -np.fmin.reduce([getattr(row, name, np.nan) for name in changes])
-    if case.loses_roads and (why := sentences.why_quicker(more_cut_off, saved, expected + saved)):
+    why = sentences.why_quicker(more_cut_off, row.vehicles, saved, expected + saved)
+    if case.loses_roads and why:
         words += f"; quicker only because {why}"
     return f"{row.Index}: {words}."
 

@@ -13,7 +13,7 @@ from roadflow.steady import SteadySolution
 
 _MOST_EXITS = 8
 _NO_TIME, _NOBODY = 0.05, 1e-3  # minutes; vehicles
-_CHANCE = 0.03  # of a time: about what another seed changes it by
+_CHANCE = 0.03  # of a time, or of the vehicles: about what another seed changes it by
 _REASONS = {
     "dropped": "dropped, as you asked",
     "closed road": "a closed road blocks the way on",
@@ -129,15 +129,19 @@ def steady_cautions(steady: SteadySolution) -> list[str]:
     return [*steady.setting.cautions, *doubts, *no_room]
 
 
-def why_quicker(more_cut_off: float, minutes_saved: float, before: float) -> str | None:
-    """Why the times fall when a road is lost, if they do. It completes "only because"."""
-    if not minutes_saved > _NO_TIME:
+def why_quicker(more_cut_off: float, vehicles: float, saved: float, minutes: float) -> str | None:
+    """Why losing a road does better than a base of so many `vehicles` and `minutes`, if it does.
+
+    It completes "only because".
+    """
+    if more_cut_off < -_CHANCE * vehicles:
+        return SPREADS_OUT
+    if not saved > _NO_TIME:
         return None
     if more_cut_off > _NOBODY:
         return f"{counted(more_cut_off, 'more vehicle')} cannot get out, and no time counts them"
-    if minutes_saved < _CHANCE * before:
-        return "one simulation differs from another by about as much"
-    return SPREADS_OUT
+    is_chance = saved < _CHANCE * minutes
+    return "one simulation differs from another by about as much" if is_chance else SPREADS_OUT
 
 
 def stranded(steady: SteadySolution) -> list[str]:

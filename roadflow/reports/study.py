@@ -107,10 +107,8 @@ def _more_left_behind(study: StudyTables) -> list[str]:
     cases = [
         f"{counted(number, 'vehicle')} in “{name}”" for name, number in more[more > 1e-3].items()
     ]
-    words = (
-        f"Some scenarios cut more people off, and do not time them: {listing(cases, most=_NAMED)}"
-    )
-    return [words] * bool(cases)
+    named = listing(cases, most=_NAMED)
+    return [f"Other scenarios cut more people off, and do not time them: {named}"] if cases else []
 
 
 def _uncovered(study: StudyTables) -> list[str]:

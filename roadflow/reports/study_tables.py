@@ -86,8 +86,9 @@ class StudyTables:
         left = table["trapped"] + table["stranded"]
         saved = -table[["minutes_90_change", "minutes_100_change"]].min(axis=1)
         changes = zip(self.found, left - left.iloc[0], saved, strict=True)
+        vehicles, usual = table[["vehicles", "minutes_100"]].iloc[0]
         table["why_quicker"] = [
-            why_quicker(more, minutes, table["minutes_100"].iloc[0]) if each.loses_roads else None
+            why_quicker(more, vehicles, minutes, usual) if each.loses_roads else None
             for each, more, minutes in changes
         ]
         table.insert(0, "description", [each.description for each in self.found])

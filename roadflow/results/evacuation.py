@@ -54,8 +54,8 @@ def evacuate(
         the population that OSM gives; with neither it is an error.
     exits
         Where safety is: node ids, geometries, GeoDataFrames or files. By default, through roads
-        that get 500 m from the zone and lead on, or that the edge of the data cuts. `Exits`
-        adds to those and drops some.
+        that lead on, 3 km from the zone or where the edge of the data cuts them. `Exits` adds to
+        those and drops some.
     shelters
         Places of safety that may have limited room: points with a capacity, or a mapping from
         node id to vehicles. They replace the default exits, unless `exits` is ``"auto"``.

@@ -14,7 +14,10 @@ _WORTH_NAMING = 0.2  # of the traffic on an exit's busiest road
 
 
 def exit_names(setting: Setting, along: Amounts, exits: Iterable[int]) -> list[str]:
-    """A shelter's own name; else the roads of its flow, or with none, of the quickest way there."""
+    """A shelter's own name; else the roads of its flow, or with none, of the quickest way there.
+
+    Where several join another road, that is named first.
+    """
     layout, inside = setting.roads.layout, _inside(setting)
     back = _ways_back(setting.roads, inside, np.isinf(setting.exits.room))
     return [
@@ -60,7 +63,11 @@ def _by_flow(layout: StreetLayout, along: Amounts, inside: Mask, exit_node: int)
                 seen.add(head[dart])
                 stack.append(head[dart])
     least = _WORTH_NAMING * max(roads.values(), default=0)
-    return " + ".join(name for name, flow in roads.most_common(2) if flow >= least)
+    main = [name for name, flow in roads.most_common(2) if flow >= least]
+    if len(main) < 2:
+        return "".join(main)
+    own = layout.names[first[exit_node] + along[first[exit_node] : first[exit_node + 1]].argmin()]
+    return f"{own} via {' + '.join(main)}" if own and own not in main else " + ".join(main)
 
 
 def _by_quickest_way(layout: StreetLayout, back: Indices, node: int) -> str:

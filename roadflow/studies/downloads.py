@@ -8,6 +8,7 @@ from roadflow.errors import RoadflowError
 from roadflow.roads import RatedRoads
 from roadflow.setting import find_zone, groups_in, wants_census, with_census
 from roadflow.studies.scenario import Scenario
+from roadflow.timeline import hazard_extents
 
 _PLACES = ("exits", "shelters", "override", "reverse", "close", "closures", "hazard")
 
@@ -15,14 +16,16 @@ _PLACES = ("exits", "shelters", "override", "reverse", "close", "closures", "haz
 def needs_of(
     entries: Iterable[object], shared: Scenario | None = None
 ) -> tuple[list[object], list[object]]:
-    """The zones of some scenarios, and the other places that they name, for `roads_of`.
+    """The zones and hazards of some scenarios, and the other places named, for `roads_of`.
 
     Those of a study also need what is `shared`, whose zone stands in where they have none.
     """
     scenarios = [entry for entry in (shared, *entries) if isinstance(entry, Scenario)]
     places = [getattr(scenario, name) for scenario in scenarios for name in _PLACES]
     zones = [it.zone for it in scenarios if not (shared and it is not shared and it.zone is None)]
-    return zones or [None], places
+    losses = {(id(it.closures), id(it.hazard)): it for it in scenarios}.values()
+    hazards = [each for it in losses for each in hazard_extents(it.closures, it.hazard)]
+    return [*(zones or [None]), *hazards], places
 
 
 def with_downloads(roads: RatedRoads, scenario: Scenario) -> Scenario:

@@ -15,7 +15,7 @@ import shapely
 
 from roadflow.common import counted, duration, listing
 from roadflow.errors import InputError
-from roadflow.inputs import is_raster, read_arrivals
+from roadflow.inputs import HazardExtent, is_file_name, is_raster, read_arrivals
 from roadflow.kernels import Array, Floats
 from roadflow.roads import (
     RatedRoads,
@@ -120,6 +120,22 @@ def read_closures(
         (*cautions, *(caution for grid in grids for caution in grid.arrivals.cautions)),
         exposure,
     )
+
+
+def hazard_extents(closures: Any, hazard: Any) -> list[HazardExtent]:
+    """The files, tables and shapes of both arguments, before there are roads to read them on."""
+    found = []
+    for source, options in (*_sources(closures, None), *_sources(hazard, None)):
+        pairs = source.items() if isinstance(source, Mapping) else source
+        are_pairs = isinstance(source, Mapping) or (
+            isinstance(source, list) and all(map(_is_pair, source))
+        )
+        options = options or Hazard(source)
+        for place in (place for place, _ in pairs) if are_pairs else [source]:
+            is_file = isinstance(place, str) and is_file_name(place)
+            if is_file or isinstance(place, os.PathLike | pd.DataFrame | shapely.Geometry):
+                found.append(HazardExtent(place, options.unit, options.depth))
+    return found
 
 
 def _sources(source: object, options: Hazard | None) -> Iterator[tuple[Any, Hazard | None]]:

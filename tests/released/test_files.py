@@ -1,4 +1,8 @@
-"""The files of release 0.1.0 open whole. `record.py` says how they were written."""
+"""The files of earlier releases open whole.
+
+`record.py` says how those of 0.1.0 were written. Those named 0.2 are that release's `to_toml`, and
+the cache of its study of the same town with High Street lost at minute 200.
+"""
 
 import gzip
 import json
@@ -44,9 +48,11 @@ def compare(**options):
         return rf.compare("town.osm", "scenarios.toml", executor=executor, **options).table
 
 
-def test_every_figure_of_a_model_file_is_read_and_written_again():
-    written = tomllib.loads(Path("model.toml").read_text("utf-8"))
-    model = rf.CapacityModel.from_toml("model.toml")
+@pytest.mark.parametrize("file", ["model.toml", "model-0.2.toml"])
+def test_every_figure_of_a_model_file_is_read_and_written_again(file):
+    written = tomllib.loads(Path(file).read_text("utf-8"))
+    model = rf.CapacityModel.from_toml(file)
+    assert model.onward_distance == 3000  # an old file does not keep the old, nearer exits
     again = tomllib.loads(model.to_toml())
     assert written.pop("format") == 1
     for name, value in written.items():
@@ -74,6 +80,13 @@ def test_every_row_of_a_cache_is_read():
         never = {name: math.inf for name in row if "minutes" in name and row[name] is None}
         written = row | never | {"warnings": tuple(row["warnings"])}
         assert {name: getattr(rows[key], name) for name in row} == written
+
+
+def test_every_trigger_of_a_studys_cache_is_read():
+    file = Path("study-0.2.cache.jsonl")
+    (row,), (written,) = Cache(file).rows.values(), file.read_text("utf-8").splitlines()[1:]
+    then = [(part, *map(float, times)) for part, *times in json.loads(written)["row"]["triggers"]]
+    assert [trigger[:3] for trigger in row.triggers] == then != []
 
 
 def test_a_cache_is_added_to_and_its_outdated_answers_are_not_served():

@@ -9,7 +9,7 @@ from pyproj import CRS
 
 from roadflow.common import Limit, announce
 from roadflow.errors import InputError, listening
-from roadflow.inputs import is_place_name, read_zone
+from roadflow.inputs import HazardExtent, is_place_name, read_zone
 from roadflow.kernels import Floats
 from roadflow.roads.download.nominatim import Place, find_part, find_place
 from roadflow.roads.download.overpass import download_extract
@@ -30,8 +30,11 @@ def survey_place(
 ) -> Survey:
     """The streets that some zones in a named place need. A zone of None is the place itself.
 
-    With `whole`, the rest of the place is wanted too, if it is not too large.
+    A `HazardExtent` among them is wanted too, as safety lies beyond it. With `whole`, so is the
+    rest of the place, if it is not too large.
     """
+    hazards = [zone for zone in zones if isinstance(zone, HazardExtent)]
+    zones = [zone for zone in zones if not isinstance(zone, HazardExtent)]
     announce(f"Looking up {name}")
     place, notes = find_place(name, needs_boundary=any(zone is None for zone in zones))
     announce(f"Found {place.full_name or name}")
@@ -39,6 +42,8 @@ def survey_place(
     shapes = _outlines([zone for zone in zones if not is_place_name(zone)], place)
     # A name that Nominatim does not know may yet be among the boundaries that Overpass sends.
     shapes += [(part or place).shape for part in parts.values()]
+    near = shapely.union_all(shapes).buffer(_AROUND_A_PLACE).bounds
+    shapes += [hazard.outline(CRS(4326), near) for hazard in hazards]
     if whole and _square_kilometres(place.shape) <= Limit.AREA_KM2.ceiling:
         shapes.append(place.shape)
     survey = _survey(shapely.union_all(shapes), model, name, is_in_us=place.is_in_us)

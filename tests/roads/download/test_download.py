@@ -44,6 +44,13 @@ def test_the_download_reaches_beyond_the_nearest_exits(server, market):
     assert asked_area(server.queries[0]).contains(market.box(-3500, -750, 3500, 750))
 
 
+@pytest.mark.filterwarnings("ignore::roadflow.RoadflowWarning")
+def test_the_download_reaches_beyond_a_hazard(server, market):
+    fire = market.box(500, -500, 9000, 500)
+    rf.compare("Market Town", [rf.Scenario("Fire", vehicles=100, hazard={fire: 300})])
+    assert asked_area(server.queries[0]).contains(market.box(9000, -500, 12_000, 500))
+
+
 def test_a_large_area_comes_in_tiles_that_join_up(server, market, market_net):
     area = market.box(-30_000, -5_000, 30_000, 5_000)
     assert_frame_equal(rf.load(area).edges, market_net.edges)

@@ -35,6 +35,7 @@ _MINUTES_IN = {
     **dict.fromkeys(("h", "hr", "hour", "hours"), 60.0),
 }
 _BAND_TIME = re.compile(r"(?:t ?= ?)?(\d+(?:\.\d+)?) ?([a-z]*)")
+_UNIT_WORD = re.compile(r"(?<![a-z])(second|minute|hour)s", re.IGNORECASE)
 _LATEST = 1e7  # minutes; a larger figure is a time stamp, or stands for no data
 _MOST_AT_ONCE = 0.1  # of the cells; more than this is no line of ignition
 _MOST_PERIMETERS = 12
@@ -266,7 +267,8 @@ def _minutes(
         )
     if not np.isfinite(minutes).any():
         raise InputError(f"{label}: has no arrival time near the roads; check that it covers them")
-    unit = (unit or raster.units[band - 1] or "minutes").strip().lower()
+    said = _UNIT_WORD.search(raster.descriptions[band - 1] or "")
+    unit = (unit or raster.units[band - 1] or (said[0] if said else "minutes")).strip().lower()
     if unit not in _MINUTES_IN:
         raise InputError(
             f"{label}: its unit is {unit!r}; give a raster of arrival times in minutes"

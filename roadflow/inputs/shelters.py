@@ -68,6 +68,7 @@ class ShelterList:
                 "name": _names(frame),
                 "is_shut": is_shut[is_first],
                 "is_refuge": refuges(frame),
+                "ground": frame.geometry.to_numpy(),
             },
             geometry=shapely.point_on_surface(frame.geometry.to_numpy()),
             crs=frame.crs,

@@ -39,6 +39,14 @@ def headline(run: DriversRun) -> list[Headline]:
     ]
 
 
+def trapped_at_worst(run: DriversRun) -> list[str]:
+    """The range of times must not hide that one end of it leaves more behind."""
+    most = run.trapped_range[1]
+    if most < run.outcome.trapped.sum() + 0.5:
+        return []
+    return [f"Over the range of drivers, up to {counted(most, 'vehicle')} may be trapped."]
+
+
 def causes(run: DriversRun) -> list[Finding]:
     """What sets the time if it is not the roads, then the worst queues, one of each name."""
     queues = run.outcome.queues.reset_index(drop=True)
@@ -50,7 +58,8 @@ def causes(run: DriversRun) -> list[Finding]:
             ["name", "longest_metres", "from_minute", "to_minute"]
         ].itertuples()
     ]
-    return found if run.limited_by == "roads" else [_NOT_THE_ROADS[run.limited_by], *found]
+    is_roads = run.limited_by == "roads" or run.outcome.trapped.any()
+    return found if is_roads else [_NOT_THE_ROADS[run.limited_by], *found]
 
 
 def with_remedies(report: Report, remedies: pd.DataFrame | None) -> Report:
@@ -75,6 +84,7 @@ def figures(run: DriversRun) -> dict[str, object]:
     return {
         "minutes_to_90_range": run.minutes_range(0.9),
         "clearance_minutes_range": run.minutes_range(1),
+        "trapped_range": run.trapped_range,
         "queues": run.outcome.queues.head(_QUEUES_IN_FIGURES),
         "drivers": settings(run),
     }

@@ -127,6 +127,7 @@ def _led_by(run: DriversRun, report: Report, managed: Run | None = None) -> Repo
         report,
         figures=figures,
         subtitle="; ".join(filter(None, (report.subtitle, guessed))),
+        alarms=[*report.alarms, *expected.trapped_at_worst(run)],
         headline=expected.headline(run),
         brief=sentences.exits_used(outcome.exits, most=3),
         causes=expected.causes(run),

@@ -47,8 +47,8 @@ def trapped(run: Run) -> list[str]:
     )
     if doomed:
         words += (
-            f" For {doomed:,.0f} of them it reaches every exit, or shelter with room, on the roads"
-            " that were loaded."
+            f" For {doomed:,.0f} of them it reaches or cuts off every exit, or shelter with room,"
+            " on the roads that were loaded."
         )
     return [f"{words} The times leave them out."]
 
@@ -62,7 +62,7 @@ def times(run: Run) -> str:
     return (
         f"{how}, 90%{who} are safe in {duration(run.minutes_to(0.9))} and the last in"
         f" {duration(run.clearance_minutes)}. {_cause(run)}"
-    )
+    ).rstrip()
 
 
 def under_control(managed: Run, drivers: DriversRun) -> tuple[str, str]:
@@ -162,6 +162,8 @@ def _stranded(run: Run) -> list[str]:
 
 def _cause(run: Run) -> str:
     problem = run.problem
+    if run.outcome.trapped.any():
+        return ""
     if run.limited_by == "readiness":
         cause = "Getting ready, not the roads, sets the last time"
         return f"{cause}, though queues delay the 90%." if _most_queue(run) else f"{cause}."

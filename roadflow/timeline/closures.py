@@ -29,7 +29,6 @@ from roadflow.roads import (
 )
 from roadflow.setting import Setting
 from roadflow.timeline.hazard import (
-    MINUTES_IN,
     ArrivalGrid,
     Exposure,
     Hazard,
@@ -39,6 +38,8 @@ from roadflow.timeline.hazard import (
 )
 from roadflow.timeline.spells import Spells
 from roadflow.timeline.timed_places import Timed, minutes_after, read_timed
+
+_NEARBY = 1_000.0  # metres from a road, within which a hazard that just misses it is no mistake
 
 
 class Closures(NamedTuple):
@@ -109,13 +110,15 @@ def read_closures(
     exposure = exposure_to(spreads, setting) if spreads else None
     found = [_touched(layout, loss) for loss in losses]
     darts, nodes, spells = _on_roads(layout, losses, found, exposure)
-    notes += _check_reach(losses, found, grids, exposure)
+    is_stated = any(options for _, options in sources)
+    matters = exposure is not None and _matters(setting, exposure, _NEARBY if is_stated else 0)
+    notes += _check_reach(losses, found, grids, "hazard" if is_stated else "closures", matters)
     return Closures(
         darts,
         nodes,
         spells,
         _table(layout, losses, grids),
-        (*map(_phrase, losses), *(_grid_phrase(grid, exposure) for grid in grids if exposure)),
+        (*map(_phrase, losses), *map(_grid_phrase, grids)),
         notes,
         (*cautions, *(caution for grid in grids for caution in grid.arrivals.cautions)),
         exposure,
@@ -169,35 +172,40 @@ def _grid(roads: RatedRoads, source: Any, options: Hazard | None) -> ArrivalGrid
 def _loss(
     roads: RatedRoads, item: Timed, options: Hazard | None, zero: pd.Timestamp | None
 ) -> _Loss:
-    scale = MINUTES_IN[options.unit] if options and options.unit else 1.0
-    start, end = (
-        minutes_after(zero, when, "closures") * (1 if isinstance(when, pd.Timestamp) else scale)
-        for when in (item.when, item.reopens)
-    )
+    start, end = (minutes_after(zero, when, "closures") for when in (item.when, item.reopens))
     if end <= start:
         raise InputError(f"closures: {item.name} must reopen after it closes")
-    areas, others = _areas_and_roads(roads, item)
+    areas, others = _areas_and_roads(roads, item.where, options)
     if options and options.buffer:
         shapes = [*areas, *roads.layout.projection.to_metres(_shapes(roads.layout, others))]
         areas, others = shapely.buffer(shapes, options.buffer), Selection()
-    if options and len(areas) and not item.share_open:
-        end = math.inf
+    if options and len(areas):
+        return _Loss(item.name, max(start, 0), math.inf, 0, areas, others)
     return _Loss(item.name, max(start, 0), max(end, 0), item.share_open, areas, others)
 
 
-def _areas_and_roads(roads: RatedRoads, item: Timed) -> tuple[Array, Selection]:
-    """The areas of a place, in metres, and the roads and junctions that the rest of it means."""
+def _areas_and_roads(
+    roads: RatedRoads, where: Any, options: Hazard | None
+) -> tuple[Array, Selection]:
+    """The areas of a place, in metres, and the roads and junctions that the rest of it means.
+
+    A hazard's closed lines are its perimeters, and any shape that is to be widened is an area.
+    """
     layout, areas, others = roads.layout, [], []
-    for place in where_items(layout.whole, item.where):
+    for place in where_items(layout.whole, where):
         are_roads = isinstance(place, pd.DataFrame) and "u" in (*place.columns, *place.index.names)
         if is_spatial(layout.whole, place) and not are_roads:
             (parts,) = geometries_in(roads, [place], "closures")
-            if (is_area := shapely.get_dimensions(parts) == 2).any():
+            if options:
+                rings = shapely.is_closed(parts) & (shapely.get_num_points(parts) > 3)
+                parts[rings] = [shapely.Polygon(ring.coords) for ring in parts[rings]]
+            is_area = (shapely.get_dimensions(parts) == 2) | bool(options and options.buffer)
+            if is_area.any():
                 areas += list(parts[is_area])
                 others += list(layout.projection.from_metres(parts[~is_area]))
                 continue
         others.append(place)
-    found = select(roads, others if areas else item.where) if others else Selection()
+    found = select(roads, others if areas else where) if others else Selection()
     return np.array(areas, object), found
 
 
@@ -241,19 +249,32 @@ def _on_roads(
     return darts, nodes, Spells.joined(spells)
 
 
+def _matters(setting: Setting, hazard: Exposure, metres: float) -> bool:
+    """Whether it reaches a home or a shelter, or comes within some metres of a road."""
+    shelters, streets = setting.rule.shelters, setting.roads.layout.street_index
+    return bool(
+        np.isfinite(np.r_[hazard.darts, hazard.homes.minute, hazard.entrances]).any()
+        or (shelters is not None and shapely.intersects(hazard.ground, shelters.ground).any())
+        or len(streets.query(hazard.ground, "dwithin", metres))
+    )
+
+
 def _check_reach(
-    losses: list[_Loss], touched: list[Selection], grids: list[ArrivalGrid], hazard: Exposure | None
+    losses: list[_Loss],
+    touched: list[Selection],
+    grids: list[ArrivalGrid],
+    what: str,
+    matters: bool,
 ) -> tuple[str, ...]:
     """What touches nothing at all is likely the wrong file, and must not pass for harmless."""
-    does_harm = hazard and np.isfinite(np.r_[hazard.darts, hazard.homes.minute]).any()
     missed = [
         loss.name for loss, found in zip(losses, touched, strict=True) if not any(map(len, found))
     ]
-    if grids and not does_harm:
+    if grids and not matters:
         label = grids[0].arrivals.label
         raise InputError(f"{label}: the hazard reaches no road; check that it is the right file")
-    if missed and len(missed) == len(losses) and not does_harm:
-        raise InputError(f"closures: no road of the network touches {listing(missed, 'or')}")
+    if missed and len(missed) == len(losses) and not matters:
+        raise InputError(f"{what}: no road of the network touches {listing(missed, 'or')}")
     note = f"No road is in {len(missed):,} of {counted(len(losses), 'closure')}."
     return (note,) if missed else ()
 
@@ -291,11 +312,10 @@ def _phrase(loss: _Loss) -> str:
     return f"{what} from {duration(loss.start)} to {duration(loss.end)}"
 
 
-def _grid_phrase(grid: ArrivalGrid, hazard: Exposure) -> str:
-    minutes = np.r_[hazard.darts, hazard.homes.minute]
-    first, last = minutes.min(), minutes[np.isfinite(minutes)].max()
-    span = f"from {duration(first)} to {duration(last)}"
-    return f"the hazard in {grid.arrivals.label}, which reaches roads and homes {span}"
+def _grid_phrase(grid: ArrivalGrid) -> str:
+    minutes = grid.arrivals.minutes[np.isfinite(grid.arrivals.minutes)]
+    span = f"from {duration(minutes.min())} to {duration(minutes.max())}"
+    return f"the hazard in {grid.arrivals.label}, which spreads {span}"
 
 
 def _minute_zero(

@@ -13,6 +13,8 @@ def with_exits_cut_off(setting: Setting, is_used: Mask, closures: Closures) -> C
     ends = np.minimum(closures.nodes[layout.tail], closures.nodes[layout.graph.head])
     closes = np.full(len(whole.layout.tail), np.inf)
     np.minimum.at(closes, layout.parent, np.minimum(closures.darts, ends))
+    if setting.rule.hazard is not None:  # no exit rests on a road that it ever reaches
+        closes[setting.rule.hazard.darts] = np.inf
     exits = np.flatnonzero(is_used & (setting.exits.kind < GIVEN))
     nodes = closures.nodes.copy()
     nodes[exits] = np.minimum(nodes[exits], setting.rule.cut_off_at(whole, closes, exits))

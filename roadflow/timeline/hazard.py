@@ -18,8 +18,8 @@ from roadflow.inputs import Arrivals
 from roadflow.kernels import Array, Floats
 from roadflow.roads import Projection, StreetLayout
 from roadflow.setting import Setting
+from roadflow.timeline.timed_places import MINUTES_IN
 
-MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 _WIDEST_BUFFER = 50_000  # metres
 _SLIVER = 1e-9  # of a site's vehicles
 
@@ -123,11 +123,13 @@ class Exposure(NamedTuple):
     darts: Floats
     nodes: Floats
     homes: HomeLosses
+    entrances: Floats  # by node: the way from it to a shelter that stands off the road
 
     def later_by(self, minutes: float) -> "Exposure":
         """The same hazard on another clock."""
         homes = self.homes._replace(minute=self.homes.minute + minutes)
-        return Exposure(self.ground, self.darts + minutes, self.nodes + minutes, homes)
+        darts, nodes, entrances = (it + minutes for it in (self.darts, self.nodes, self.entrances))
+        return Exposure(self.ground, darts, nodes, homes, entrances)
 
 
 def exposure_to(spreads: Sequence[Spread], setting: Setting) -> Exposure:
@@ -146,7 +148,15 @@ def exposure_to(spreads: Sequence[Spread], setting: Setting) -> Exposure:
     lines = layout.projection.to_metres(layout.dart_lines(touched))
     darts[touched] = darts[layout.graph.twin[touched]] = first_on(lines)
     node, vehicles, ways = _ways_from_home(setting)
-    return Exposure(ground, darts, nodes, _by_minute(node, first_on(ways), vehicles))
+    homes, entrances = _by_minute(node, first_on(ways), vehicles), np.full(layout.size, np.inf)
+    if (shelters := setting.rule.shelters) is not None:
+        stands = shelters.is_refuge | ~shapely.intersects(ground, shelters.ground)
+        doors = shelters.nodes[stands]
+        ways = shapely.shortest_line(
+            shapely.points(layout.metres.xy[doors]), shelters.ground[stands]
+        )
+        np.minimum.at(entrances, doors, first_on(ways))
+    return Exposure(ground, darts, nodes, homes, entrances)
 
 
 def _darts_near(layout: StreetLayout, ground: shapely.Geometry) -> Array:

@@ -95,6 +95,11 @@ class Outcome(ABC):
         """The roads, demand and exits."""
         return self.problem.steady.setting
 
+    @property
+    def room_wasted(self) -> float:
+        """The most room in shelters that is too little for one vehicle."""
+        return 0.0
+
     @cached_property
     def lost(self) -> Floats:
         """Those left behind, and those whose every place of safety a hazard reaches."""
@@ -109,7 +114,7 @@ class Outcome(ABC):
         graph, forward = problem.linked
         has_exit = reaching(graph, by_dart(graph, forward, forward >= 0), np.isinf(problem.room))
         left = self.lost * (self.by_node(problem.vehicles * ~has_exit) + problem.left_no_safety > 0)
-        if left.sum() <= planned.sum() + _SLIVER * problem.vehicles.sum():
+        if left.sum() <= planned.sum() + _SLIVER * problem.vehicles.sum() + self.room_wasted:
             return np.asarray(left)
         sure = np.minimum(left, planned)
         return np.asarray(sure + (left - sure) * (planned - sure).sum() / (left - sure).sum())

@@ -20,7 +20,7 @@ from roadflow.steady import SteadySolution, solve_steady
 from roadflow.timeline.closures import Closures, read_closures
 from roadflow.timeline.cut_off import with_exits_cut_off
 from roadflow.timeline.departures import Readiness, readiness_of
-from roadflow.timeline.hazard import HomeLosses
+from roadflow.timeline.hazard import Exposure
 from roadflow.timeline.spells import ArcSpells, without_overlaps
 from roadflow.timeline.storage import driveway_capacity, jam_storage
 
@@ -189,7 +189,7 @@ class TimedProblem:
     def _timing(self) -> list[Array]:
         curves = [points for group in self.readiness.groups for points in group.curve[1:]]
         closures = self.closures
-        homes = closures.hazard.homes if closures.hazard else ()
+        homes = (*closures.hazard.homes, closures.hazard.entrances) if closures.hazard else ()
         losses = closures.darts, closures.nodes, *closures.spells, *homes
         return [*curves, self.readiness.start, *losses]
 
@@ -250,15 +250,18 @@ def _split(
             deadline[darts], 60 * closures.nodes[np.r_[split, safe]], np.full(len(homes), np.inf)
         ],
     )
-    return _with_homes(problem, closures.hazard.homes, way_in) if closures.hazard else problem
+    return _with_hazard(problem, closures.hazard, way_in) if closures.hazard else problem
 
 
-def _with_homes(problem: TimedProblem, homes: HomeLosses, way_in: Array) -> TimedProblem:
+def _with_hazard(problem: TimedProblem, hazard: Exposure, way_in: Array) -> TimedProblem:
     """Move the vehicles to a vertex for each node's homes that are lost together."""
-    roads, stays = problem.steady.setting.roads, problem.dart == AT_HOME
+    roads, homes, stays = problem.steady.setting.roads, hazard.homes, problem.dart == AT_HOME
     first_lost = np.full(roads.layout.size, np.inf)
     np.minimum.at(first_lost, homes.node, homes.minute)
     deadline = np.where(stays, 60 * first_lost[problem.node[problem.tail]], problem.deadline)
+    (ends,) = np.nonzero((problem.dart == ARRIVAL) | stays)
+    entrances = hazard.entrances[problem.node[problem.tail[ends]]]
+    deadline[ends] = np.minimum(deadline[ends], 60 * entrances)
     staying = np.zeros_like(problem.vehicles)
     staying[problem.tail[stays]] = problem.vehicles[problem.tail[stays]]
     driving = np.bincount(problem.node, problem.vehicles - staying, roads.layout.size)

@@ -29,6 +29,7 @@ from roadflow.inputs import (
 from roadflow.roads import Places, RatedRoads, describe, node_ids_in
 
 LATEST = 1e7  # minutes; a larger figure is a time stamp or a mistake
+MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 MINUTE_COLUMNS = ("minute", "minutes", "min", "mins", "time (min)", "time (minutes)")
 _MINUTES = (*MINUTE_COLUMNS, "start minute", "start minutes", "closure minute", "closes at minute")
 _MOMENTS = ("datetime", "timestamp", "time", "date", "start", "start time", "closes", "begin")
@@ -57,7 +58,7 @@ class Timed(NamedTuple):
 def read_timed(roads: RatedRoads, source: Any, what: str, unit: str | None = None) -> list[Timed]:
     """A mapping or pairs of place and time, or a table or file with a column of times.
 
-    Numbers are left as they are. If their `unit` is known, their column need not name it.
+    Numbers are minutes, unless their `unit` is given. Their column then need not name it.
     """
     is_file = isinstance(source, os.PathLike) or (isinstance(source, str) and is_file_name(source))
     if is_file or isinstance(source, pd.DataFrame):
@@ -69,7 +70,7 @@ def read_timed(roads: RatedRoads, source: Any, what: str, unit: str | None = Non
             f"{what} must give a minute for each place, as in {{place: 30}} or [(place, 30)],"
             " or be a table or file with a 'minute' column"
         )
-    return [_timed(describe(at), at, when, f"{what}, {describe(at)}") for at, when in pairs]
+    return [_timed(describe(at), at, when, f"{what}, {describe(at)}", unit) for at, when in pairs]
 
 
 def moment(value: Any, what: str) -> pd.Timestamp:
@@ -108,7 +109,7 @@ def minutes_after(zero: pd.Timestamp | None, when: float | pd.Timestamp, what: s
     return float((when - zero).total_seconds() / 60)
 
 
-def _timed(name: str, where: Places, given: object, what: str) -> Timed:
+def _timed(name: str, where: Places, given: object, what: str, unit: str | None) -> Timed:
     """`given` is a time, or a mapping with that as ``minute``, ``reopens`` and ``share_open``."""
     options = dict(given) if isinstance(given, Mapping) else {"minute": given}
     if unknown := [key for key in options if key not in ("minute", *_OPTIONS)]:
@@ -120,17 +121,17 @@ def _timed(name: str, where: Places, given: object, what: str) -> Timed:
         raise InputError(
             f"{what}: share_open must be from 0 to below 1, such as 0.5, not {share!r}"
         )
-    end = math.inf if reopens is None else _time(reopens, f"{what}, reopens")
-    return Timed(name, where, _time(options.get("minute", 0), what), end, float(share or 0))
+    end = math.inf if reopens is None else _time(reopens, f"{what}, reopens", unit)
+    return Timed(name, where, _time(options.get("minute", 0), what, unit), end, float(share or 0))
 
 
-def _time(value: Any, what: str) -> float | pd.Timestamp:
+def _time(value: Any, what: str, unit: str | None) -> float | pd.Timestamp:
     if isinstance(value, dt.timedelta | np.timedelta64):
-        value = pd.Timedelta(value) / pd.Timedelta(minutes=1)
+        value, unit = pd.Timedelta(value) / pd.Timedelta(minutes=1), None
     if isinstance(value, str | dt.datetime | np.datetime64) or epoch_time(value):
         return moment(value, what)
     if isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) <= LATEST:
-        return float(value)
+        return float(value) * MINUTES_IN[unit or "minutes"]
     shown = "a blank" if isinstance(value, float) and math.isnan(value) else repr(value)
     raise InputError(f"{what}: the minute must be a number from 0 to {LATEST:,.0f}, not {shown}")
 
@@ -140,8 +141,8 @@ def _from_table(roads: RatedRoads, source: Any, label: str, unit: str | None) ->
     if not isinstance(source, pd.DataFrame):
         is_text = is_table_file(source)
         table = read_table(source) if is_text else read_places(source, **roads.frame, what=label)
-        if table.empty:
-            raise InputError(f"{label}: has no rows; check that it is the right file")
+    if table.empty and (table is not source or label == "hazard"):
+        raise InputError(f"{label}: has no rows; check that it is the right one")
     if table.empty:
         return []
     column = find_column(table, _NAMES)
@@ -152,7 +153,7 @@ def _from_table(roads: RatedRoads, source: Any, label: str, unit: str | None) ->
     times = pd.DataFrame({"minute": _time_column(table, label, unit)} | options, dtype=object)
     places = _places(roads, table, names, label)
     return [
-        _timed(name or f"{label}, row {row}", where, when, f"{label}, row {row}")
+        _timed(name or f"{label}, row {row}", where, when, f"{label}, row {row}", unit)
         for name, row, where, when in zip(
             names, rows, places, times.to_dict("records"), strict=True
         )
@@ -178,6 +179,8 @@ def _time_column(table: pd.DataFrame, label: str, unit: str | None) -> list[Any]
     if (column := find_column(table, _MINUTES) or find_column(table, in_unit)) is not None:
         if table[column].dtype.kind == "m":
             return list(table[column])
+        if unit not in (None, "minutes") and column == find_column(table, _MINUTES):
+            raise InputError(f"{label}: {column!r} says minutes, but the unit is {unit}; drop one")
         if find_column(table, ("hour", "hours", "hr")) not in (None, column):
             raise InputError(f"{label}: has both hours and minutes; keep one column, of minutes")
         return list(to_numbers(table[column], what=f"{label}: {column}").tolist())

@@ -69,6 +69,14 @@ def test_perfect_control_is_not_shown_slower_for_saving_more():
     assert "Trapped, with perfect control" in text and "out, with perfect control" not in text
 
 
+def test_the_range_does_not_hide_those_whom_its_slow_end_traps():
+    plan = rf.evacuate(CROWDED, vehicles={0: 1500}, exits=[2, 3])
+    timeline = plan.over_time(routing=rf.Drivers(informed=1), closures={"Hill": 150})
+    fewest, most = timeline.to_dict()["trapped_range"]
+    assert timeline.trapped.empty and fewest == 0 < most
+    assert f"up to {most:,.0f} vehicles may be trapped" in timeline.summary().splitlines()[1]
+
+
 @pytest.mark.parametrize(
     ("road", "vehicles", "reason"),
     [

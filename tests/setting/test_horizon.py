@@ -1,5 +1,7 @@
 """The roads beyond the zone hold traffic up."""
 
+import math
+
 import pytest
 
 import roadflow as rf
@@ -34,6 +36,36 @@ def answers(net):
 @pytest.mark.parametrize("at", [1100, 2000, 3000])
 def test_a_bridge_within_three_kilometres_sets_the_time_and_is_the_one_way_out(at):
     assert answers(joining(at)) == (180, 1)
+
+
+def test_it_is_not_followed_along_a_desert_road_that_holds_nobody_up():
+    wide, narrow = ([(4, 8, road("Plain Road", capacity))] for capacity in (3000, 200))
+    for streets, exit_ in ((wide, 4), (narrow, 8)):
+        net = joining(1100, both_ways(streets), {8: (-50_000, 0)})
+        assert list(rf.evacuate(net, ZONE, vehicles={0: 1500}).exits.index) == [exit_]
+
+
+def island():
+    """A town of 9 by 9 streets, 600 m apart, lies beyond the bridge, and the data ends with it."""
+    places = {100 + 9 * i + j: (-1500 - 600 * i, 600 * (j - 4)) for i in range(9) for j in range(9)}
+    near = [(u, v) for u in places for v in places if math.dist(places[u], places[v]) == 600]
+    streets = [(u, v, road("Grid Road", 2000)) for u, v in near]
+    net = joining(1100, streets + both_ways([(4, 104, road("Bridge", 500))]), places)
+    return rf.evacuate(net, ZONE, vehicles={0: 500})
+
+
+@pytest.mark.filterwarnings("ignore::roadflow.RoadflowWarning")
+def test_a_hazard_never_brings_the_exits_nearer():
+    timeline = island().over_time(hazard={box(-7000, -3000, -2800, 3000): 900})
+    assert timeline.trapped["vehicles"].sum() == 500
+
+
+@pytest.mark.filterwarnings("ignore::roadflow.RoadflowWarning")
+def test_what_a_hazard_spares_of_a_town_is_safe():
+    timeline = island().over_time(
+        hazard={box(-7000, -3000, -1400, -100): 900, box(-7000, 1900, -1400, 3000): 900}
+    )
+    assert timeline.trapped.empty
 
 
 def test_the_model_says_how_far_traffic_is_followed():

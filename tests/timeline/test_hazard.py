@@ -4,8 +4,10 @@ import math
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
+import shapely
 
 import roadflow as rf
 from tests.towns import CRS, EAST, NORTH, both_ways, box, point, town
@@ -96,7 +98,7 @@ def test_automatic_exits_lie_beyond_it(plan, routing):
 def test_where_it_reaches_the_edge_of_the_data_nobody_is_known_to_be_safe(plan):
     timeline = plan.over_time(routing="drivers", hazard={box(8000, -500, 9500, 500): 900})
     assert timeline.trapped["vehicles"].sum() == 200
-    assert "reaches every exit" in timeline.to_dict()["alarms"][0]
+    assert "every exit" in timeline.to_dict()["alarms"][0]
 
 
 @ROUTINGS
@@ -106,6 +108,60 @@ def test_a_shelter_that_it_reaches_counts_only_as_a_refuge(routing, refuge, lost
     plan = rf.evacuate(valley(), ZONE, vehicles={2: 200}, shelters=shelters)
     hazard = {box(700, 100, 800, 200): 400, box(-50, 250, 50, 350): 400}
     assert trapped(plan, routing=routing, hazard=hazard) == pytest.approx(lost)
+
+
+@ROUTINGS
+def test_a_shelter_is_lost_with_any_of_its_ground_or_with_the_way_to_it(routing):
+    grounds = gpd.GeoSeries([box(3950, 300, 4050, 480)], crs=CRS)
+    plan = rf.evacuate(valley(), ZONE, vehicles={2: 200}, shelters=grounds)
+    assert trapped(plan, routing=routing, hazard={box(3900, 460, 4100, 600): 900}) == 200
+    between = {box(3900, 150, 4100, 200): 54.5}  # the drive takes 4.5 minutes
+    assert trapped(plan, routing=routing, hazard=between) == pytest.approx(100, abs=4)
+
+
+def test_an_exit_is_lost_where_it_was_meant_to_be_though_its_node_is_not():
+    plan = rf.evacuate(valley(), ZONE, vehicles={2: 200}, exits=point(4200, 0))
+    assert trapped(plan, hazard={box(4100, -50, 4300, 50): 900}) == 200
+
+
+@pytest.mark.parametrize(
+    "hazard",
+    [
+        {shapely.LineString(ZONE.exterior.coords): 40},
+        {ZONE: {"minute": 40, "share_open": 0.5}},
+        rf.Hazard({point(-900, 150): pd.Timedelta("40min")}, unit="hours", buffer=1000),
+    ],
+    ids=["a perimeter", "partly open", "a widened point"],
+)
+def test_however_an_area_is_given_it_catches_people(plan, hazard):
+    assert trapped(plan, hazard=hazard) == pytest.approx(122, abs=4)
+
+
+@pytest.mark.parametrize(
+    ("hazard", "message"),
+    [
+        ({box(0, 3000, 100, 3100): 5}, "hazard: no road"),
+        (sites(minute=[]), "no rows"),
+        (rf.Hazard(sites((0, 0), minute=[2]), unit="hours"), "says minutes"),
+    ],
+)
+def test_what_is_likely_a_mistake_does_not_pass_for_harmless(plan, hazard, message):
+    with pytest.raises(rf.InputError, match=message):
+        plan.over_time(hazard=hazard)
+
+
+def test_a_bands_description_may_give_its_unit(plan, tmp_path):
+    file = raster(
+        tmp_path / "fire.tif",
+        [np.pad(np.full((8, 8), 2400), 6, constant_values=-1)],
+        ("Arrival (seconds)",),
+    )
+    assert trapped(plan, hazard=file) == pytest.approx(122, abs=4)
+
+
+def test_room_for_part_of_a_vehicle_traps_no_driver():
+    plan = rf.evacuate(valley(), ZONE, vehicles={2: 200}, shelters={5: 120.9})
+    assert plan.over_time(routing="drivers").trapped.empty
 
 
 def test_areas_in_a_file_or_a_list_are_a_hazard_too(tmp_path):
@@ -144,8 +200,7 @@ def test_a_buffer_widens_areas_and_rasters_alike(plan, tmp_path):
     cells[7:9, 5:7] = 2400  # it ends 300 m west of the homes
     file, area = raster(tmp_path / "fire.tif", [cells]), {box(-500, 100, -300, 300): 2400}
     for source in (file, area):
-        with pytest.raises(rf.InputError, match="no road"):
-            trapped(plan, hazard=rf.Hazard(source, unit="seconds", buffer=150))
+        assert trapped(plan, hazard=rf.Hazard(source, unit="seconds", buffer=150)) == 0
         wide = rf.Hazard(source, unit="seconds", buffer=320)
         assert trapped(plan, hazard=wide) == pytest.approx(122, abs=4)
 

@@ -107,7 +107,12 @@ def _colour(row: Row, column: int = 0) -> str:
 def _shading(row: Row, columns: list[int], line: int) -> list[Command]:
     tint = HexColor(palette.LONGER).rgb()
     return [
-        ("BACKGROUND", (place, line), (place, line), Color(*tint, alpha=0.7 * row.shades[at]))
+        (
+            "BACKGROUND",
+            (place, line),
+            (place, line),
+            Color(*tint, alpha=round(0.7 * row.shades[at], 3)),
+        )
         for place, at in enumerate(columns if row.shades else ())
     ]
 

@@ -26,7 +26,3 @@ class HazardArea(NamedTuple):
         nodes = shapely.intersects_xy(shape, *layout.metres.xy.T)
         metres = np.where(nodes, 0, metres_from(shape, layout.metres.xy, far))
         return cls(shape, nodes, np.isin(layout.arc // 2, streets), metres)
-
-    def holds(self, xy: Floats) -> Mask:
-        """Which points, in metres, it reaches."""
-        return np.asarray(shapely.intersects_xy(self.shape, *xy.T))

@@ -19,7 +19,7 @@ from roadflow.roads import CERTAIN, SERVICE, CapacityModel, StreetLayout
 from roadflow.setting.safety.cover import Cover
 from roadflow.setting.safety.data_cuts import arrives, cut_through_roads, is_public, main_roads_at
 from roadflow.setting.safety.hazard_area import HazardArea
-from roadflow.setting.safety.horizon import ROOM_BEYOND, beyond_horizon, metres_from
+from roadflow.setting.safety.horizon import ROOM_BEYOND, metres_from
 from roadflow.setting.safety.zone import Zone
 
 KINDS = (None, "through road", "data edge", "inferred data edge", "doubtful", "given", "shelter")
@@ -40,7 +40,7 @@ class Outskirts:
         self.cover = Cover.of(layout, zone)
         has_holes = self._filled.metres is not zone.metres
         self.outside = ~(self._filled.holds(layout.metres.xy) if has_holes else self.cover.nodes)
-        self._bodies: tuple[Mask, Array] | None = None
+        self._bodies: list[tuple[Mask, Array]] = []  # the last two: with a hazard, and without
 
     @cached_property
     def clear(self) -> Mask:
@@ -83,10 +83,13 @@ class Outskirts:
 
     def bodies(self, usable: Mask) -> Array:
         """For each node, the junctions that can be driven to and from it, outside the zone."""
-        darts, last = usable & self.clear, self._bodies
-        if last is None or not np.array_equal(darts, last[0]):  # most edits are within the zone
-            last = self._bodies = darts, self._count_bodies(np.flatnonzero(darts))
-        return last[1]
+        darts = usable & self.clear
+        for known, size in self._bodies:  # most edits are within the zone
+            if np.array_equal(darts, known):
+                return size
+        size = self._count_bodies(np.flatnonzero(darts))
+        self._bodies = [(darts, size), *self._bodies[:1]]
+        return size
 
     def _count_bodies(self, darts: Array) -> Array:
         layout = self.layout
@@ -163,6 +166,7 @@ class Onward(NamedTuple):
 
     cuts: Array  # the position in `KINDS` of each open cut in the data
     leads_on: Mask  # on through roads, and at least `exit_distance` from danger
+    data_edge: Mask  # the cuts that they may lead to
     clear: Mask  # the darts by which they do
 
     def kinds(self, beyond: Mask | bool) -> Array:
@@ -177,31 +181,16 @@ def find_onward(
     layout, far = outskirts.layout, outskirts.far & outskirts.outside
     is_open = (usable | usable[layout.graph.twin]) & ~barred
     cuts = goals.cut * arrives(layout, goals.cut_roads & is_open)
+    is_body = np.isfinite(goals.needed)
+    if is_body.any():
+        is_body &= outskirts.bodies(usable) >= goals.needed
     if hazard is not None:
         usable, cuts = usable & ~hazard.darts, cuts * ~hazard.nodes
         far &= ~hazard.nodes & (hazard.metres >= outskirts.exit_distance)
-    reached = _are_sure(outskirts, cuts)
-    if np.isfinite(goals.needed).any():
-        reached |= outskirts.bodies(usable) >= goals.needed
-    clear = usable & outskirts.clear
-    return Onward(cuts, reaching(layout.graph, clear, reached) & far, clear)
-
-
-def find_horizon(outskirts: Outskirts, onward: Onward, hazard: HazardArea | None) -> Mask:
-    """The nodes of through roads at which traffic is no longer followed."""
-    metres = outskirts.metres if hazard is None else np.minimum(outskirts.metres, hazard.metres)
-    return beyond_horizon(
-        outskirts.layout.graph,
-        onward.clear,
-        onward.leads_on,
-        _are_sure(outskirts, onward.cuts),
-        metres,
-        outskirts.onward_distance,
-    )
-
-
-def _are_sure(outskirts: Outskirts, cuts: Array) -> Mask:
-    return np.asarray((cuts > 0) & (cuts != DOUBTFUL) & outskirts.outside)
+        if is_body.any():  # what it spares of one is safe ground, unless that is a mere spur
+            is_body &= outskirts.bodies(usable) >= np.minimum(goals.needed, _SMALLEST_BODY)
+    clear, data_edge = usable & outskirts.clear, (cuts > 0) & (cuts != DOUBTFUL) & outskirts.outside
+    return Onward(cuts, reaching(layout.graph, clear, data_edge | is_body) & far, data_edge, clear)
 
 
 @remembered

@@ -8,18 +8,28 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from roadflow.errors import InputError
+from roadflow.errors import InputError, listening
 from roadflow.kernels import Array, Floats, Mask
-from roadflow.roads import Places, RatedRoads, Selection, find_nodes, is_by_node
+from roadflow.roads import (
+    Places,
+    RatedRoads,
+    Selection,
+    find_nodes,
+    geometries_in,
+    is_by_node,
+    is_spatial,
+    items_of,
+    node_ids_in,
+)
 from roadflow.setting.safety.changes import Dropped, Exits, added_exits, dropped_exits
 from roadflow.setting.safety.hazard_area import HazardArea
+from roadflow.setting.safety.horizon import beyond_horizon
 from roadflow.setting.safety.onward import (
     GIVEN,
     SHELTER,
     Goals,
     Outskirts,
     find_goals,
-    find_horizon,
     find_onward,
 )
 from roadflow.setting.safety.shelters import Shelters, find_shelters
@@ -52,6 +62,7 @@ class Safety(NamedTuple):
 class ExitRule:
     """What the user said of safety, to be applied to whole roads however they are edited."""
 
+    roads: RatedRoads  # as they were when the user said it
     outskirts: Outskirts
     opened: Mask  # the darts that are usable before any closure
     goals: Goals | None  # None unless exits are found by rule
@@ -59,12 +70,18 @@ class ExitRule:
     dropped: Dropped
     shelters: Shelters | None = None
     hazard: HazardArea | None = None
+    given_points: Array | None = None  # in metres: where some of the `given` were meant to be
 
     def beyond(self, hazard: shapely.Geometry) -> "ExitRule":
         """The rule with nothing safe, but a refuge, in an area that is given in metres."""
         area = HazardArea.of(self.outskirts.layout, hazard, self.outskirts.furthest)
         shelters = self.shelters and self.shelters.beyond(area)
-        return replace(self, hazard=area, given=self.given & ~area.nodes, shelters=shelters)
+        given, (nodes,) = self.given & ~area.nodes, np.nonzero(self.given)
+        if self.given_points is not None:
+            reached = self.given_points[shapely.intersects(hazard, self.given_points)]
+            tree = shapely.STRtree(shapely.points(self.outskirts.layout.metres.xy[nodes]))
+            given[nodes[tree.nearest(reached)]] = False
+        return replace(self, hazard=area, given=given, shelters=shelters)
 
     def for_roads(self, roads: RatedRoads) -> "ExitRule":
         """The rule after edits, which may have opened new ways."""
@@ -92,8 +109,16 @@ class ExitRule:
         """It is settled before any closure, like the goals."""
         assert self.goals is not None
         usable = self.opened & ~self.dropped.barred
-        onward = find_onward(self.outskirts, self.goals, usable, self.dropped.barred, self.hazard)
-        return find_horizon(self.outskirts, onward, self.hazard)
+        outskirts, beyond = self.outskirts, np.ones_like(self.given)
+        for hazard in (None, self.hazard) if self.hazard else (None,):  # it only moves them out
+            _, leads_on, data_edge, clear = find_onward(
+                outskirts, self.goals, usable, self.dropped.barred, hazard
+            )
+            metres = hazard.metres if hazard else outskirts.metres
+            beyond = beyond_horizon(
+                self.roads, clear, leads_on & beyond, data_edge, metres, outskirts.onward_distance
+            )
+        return beyond
 
     def safety(self, roads: RatedRoads) -> Safety:
         """The places of safety on roads from which what is dropped has been taken."""
@@ -143,7 +168,7 @@ def read_exits(roads: RatedRoads, zone: Zone, exits: Places, shelters: Places) -
     layout = roads.layout
     outskirts, opened = Outskirts(layout, zone, roads.model), _opened(roads)
     nothing = Dropped(Selection(), np.zeros_like(opened))
-    rule = ExitRule(outskirts, opened, None, np.zeros(layout.size, np.bool_), nothing)
+    rule = ExitRule(roads, outskirts, opened, None, np.zeros(layout.size, np.bool_), nothing)
     if (exits is None and shelters is None) or (isinstance(exits, str) and exits == "auto"):
         exits = Exits()
     if isinstance(exits, Exits):
@@ -158,10 +183,20 @@ def read_exits(roads: RatedRoads, zone: Zone, exits: Places, shelters: Places) -
     elif exits is not None:
         # A point on a long road means its outer end, so that the road's own capacity counts.
         rule.given[find_nodes(roads, exits, "exits", shunned=outskirts.cover.nodes)] = True
+        rule = replace(rule, given_points=_points_among(roads, exits))
     if shelters is None:
         return rule
     has_exits = bool(rule.safety(roads).kind.any())
     return replace(rule, shelters=find_shelters(roads, zone, shelters, has_exits=has_exits))
+
+
+def _points_among(roads: RatedRoads, places: Places) -> Array | None:
+    if node_ids_in(roads.layout, places) is not None:
+        return None
+    spatial = [item for item in items_of(roads.layout, places) if is_spatial(roads.layout, item)]
+    with listening():  # they have been read once already
+        shapes = np.concatenate([np.empty(0, object), *geometries_in(roads, spatial, "exits")])
+    return np.asarray(shapes[shapely.get_dimensions(shapes) == 0])
 
 
 def _opened(roads: RatedRoads) -> Mask:

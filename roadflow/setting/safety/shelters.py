@@ -44,7 +44,7 @@ class Shelters(NamedTuple):
 
     nodes: Array  # by shelter, like the next four
     room: Floats  # vehicles
-    xy: Floats  # where it stands, in metres
+    ground: Array  # the point or area on which it stands, in metres
     names: Array  # or "", to go by its road
     is_refuge: Mask  # built to withstand the hazard
     notes: tuple[str, ...] = ()
@@ -54,11 +54,11 @@ class Shelters(NamedTuple):
     def at_nodes(cls, layout: StreetLayout, nodes: Array, room: Floats) -> "Shelters":
         """Those that were given by id."""
         unnamed, no_refuge = np.full(len(nodes), ""), np.zeros(len(nodes), np.bool_)
-        return cls(nodes, room, layout.metres.xy[nodes], unnamed, no_refuge)
+        return cls(nodes, room, shapely.points(layout.metres.xy[nodes]), unnamed, no_refuge)
 
     def beyond(self, hazard: HazardArea) -> "Shelters":
         """Without those that a hazard reaches, unless they are refuges."""
-        is_lost = hazard.holds(self.xy) & ~self.is_refuge
+        is_lost = shapely.intersects(hazard.shape, self.ground) & ~self.is_refuge
         if not is_lost.any():
             return self
         names = listing(filter(None, self.names[is_lost]), most=3)
@@ -127,8 +127,9 @@ def _from_list(roads: RatedRoads, zone: Zone, source: Places, has_exits: bool) -
         )
     room, sized = _room_for_vehicles(shelters, is_used, roads.model)
     note = f"Shelters: {is_used.sum():,} from {describe(source)}; {sized}."
-    xy, is_refuge = shapely.get_coordinates(points[is_used]), sites["is_refuge"].to_numpy()
-    return Shelters(nodes[is_used], room, xy, names[is_used], is_refuge[is_used], (note,))
+    ground = roads.layout.projection.to_metres(np.asarray(sites["ground"][is_used], object))
+    is_refuge = sites["is_refuge"].to_numpy()[is_used]
+    return Shelters(nodes[is_used], room, ground, names[is_used], is_refuge, (note,))
 
 
 def _are_reached(layout: StreetLayout, zone: Zone, nodes: Array, metres: Floats) -> Mask:

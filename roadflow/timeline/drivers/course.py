@@ -111,6 +111,13 @@ class Course:
         after_the_last = np.floor((60 * minutes - headway) * TICKS + 1) / TICKS
         return np.asarray(np.clip(after_the_last, 0, np.floor(60 * minutes * TICKS) / TICKS))
 
+    def shelters_lost(self, closures: Closures) -> list[tuple[float, int]]:
+        """In order: the second from which nobody can get into the shelter at a node, and that."""
+        seconds = 60 * closures.hazard.entrances if closures.hazard else np.empty(0)
+        (nodes,) = np.nonzero(np.isfinite(seconds))
+        on_ticks = np.floor(seconds[nodes] * TICKS) / TICKS
+        return sorted(zip(on_ticks.tolist(), nodes.tolist(), strict=True))
+
     def conditions(self, closures: Closures, through: float, order: float) -> Iterator[Conditions]:
         """Each change in what partial closures and through traffic leave after an `order`."""
         layout, ends = self.setting.roads.layout, order + self.setting.roads.model.through_minutes

@@ -38,6 +38,11 @@ class DriversOutcome(Outcome):
     def left_behind(self) -> Floats:
         return self._count(self.trips.origin[~self._is_out])
 
+    @property
+    def room_wasted(self) -> float:
+        room = self.setting.exits.room
+        return float((room[np.isfinite(room)] % self.trips.weight).sum())
+
     @cached_property
     def last_safe(self) -> Floats:
         minutes = np.full(len(self.vehicles), np.nan)

@@ -42,7 +42,12 @@ class Rehearsal(Simulation):
         at_home = np.where(course.is_road, np.inf, home[course.head])
         # A road from a lost junction admits only as many as could have left it in time.
         admits = self._traffic.links["last_entry"]
-        lost = np.minimum.reduce([course.losses(problem.closures), at_home, admits])
+        doors = np.full(size, np.inf)
+        for second, node in course.shelters_lost(problem.closures):
+            doors[node] = second
+        lost = np.minimum.reduce(
+            [course.losses(problem.closures), at_home, admits, doors[course.head]]
+        )
         self._is_watched, self._column = np.isfinite(lost), np.cumsum(np.isfinite(lost)) - 1
         self._row = group[fleet.origin[: fleet.counted]]
         self._counts = fleet.weight * (np.arange(fleet.counted) < usual.counted)

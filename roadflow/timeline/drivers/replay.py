@@ -169,6 +169,9 @@ def _check_figures(trips: Trips, legs: _Legs, claim: Claim) -> None:
     sheltered = np.bincount(end[is_safe], minlength=len(setting.exits.room)) * trips.weight
     require((sheltered <= setting.exits.room + 1e-5).all(), "more end somewhere than have room")
     require((records["due"] >= passed)[is_safe].all(), "a vehicle is safe before it arrives")
+    if hazard := trips.problem.closures.hazard:
+        in_time = passed <= 60 * hazard.entrances[end]
+        require(in_time[is_safe].all(), "a vehicle enters a shelter that is cut off")
     minutes = np.sort(records["due"][: len(trips.origin)][is_safe[: len(trips.origin)]]) / 60
     last = minutes[-1] if len(minutes) else np.inf
     require(np.isclose(last, claim.clearance_minutes), "the clearance time is wrong")

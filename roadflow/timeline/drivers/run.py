@@ -57,6 +57,13 @@ class DriversRun(Run):
         return min(times), max(times)
 
     @cached_property
+    def trapped_range(self) -> tuple[float, float]:
+        """The fewest and the most who are trapped, likewise."""
+        others = (DriversOutcome(trips, self.step) for trips in self.extremes)
+        counts = [float(outcome.trapped.sum()) for outcome in (self.outcome, *others)]
+        return min(counts), max(counts)
+
+    @cached_property
     def lower_bound_minutes(self) -> float:
         if math.isinf(self.clearance_minutes):
             return math.inf

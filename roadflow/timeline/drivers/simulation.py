@@ -1,6 +1,7 @@
 """Running the simulation: drive for a while, look at the queues, plan the routes again."""
 
 from collections import deque
+from heapq import merge
 from typing import NamedTuple
 
 import numpy as np
@@ -88,7 +89,10 @@ class Simulation:
         self._goals, self._planned = np.empty(0, np.int32), (0.0, 0)
         lost = course.losses(closures)
         order = np.argsort(lost, kind="stable")[: np.isfinite(lost).sum()]
-        self._losses = deque(zip(lost[order].tolist(), order.tolist(), strict=True))
+        of_links = zip(lost[order].tolist(), order.tolist(), strict=True)
+        # A shelter goes by the complement of its node.
+        of_shelters = ((second, ~node) for second, node in course.shelters_lost(closures))
+        self._losses = deque(merge(of_links, of_shelters))
         orders = problem.readiness.start[fleet.origin[: fleet.counted]]
         first_order = float(orders.min()) if len(orders) else 0.0
         self._conditions = course.conditions(closures, drivers.through, first_order)
@@ -176,9 +180,13 @@ class Simulation:
         """Drivers learn of a change at the next look. Until then they stop short of it."""
         links, nodes, vehicles, *_ = self._traffic
         while self._losses and self._losses[0][0] <= self._now:
-            _, link = self._losses.popleft()
+            (_, link), self._is_stale = self._losses.popleft(), True
+            if link < 0:
+                nodes["room"][~link] = 0
+                self._plan()
+                continue
             self._on_the_way -= clear_link(links, vehicles, link, self._now)
-            links["room"][link], self._cost[link], self._is_stale = 0, np.inf, True
+            links["room"][link], self._cost[link] = 0, np.inf
         while self._coming and self._coming.second <= self._now:
             self._course.impose(self._coming, links, nodes, self._cost)
             self._coming, self._is_stale = next(self._conditions, None), True

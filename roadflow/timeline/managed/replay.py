@@ -28,7 +28,8 @@ class Replay:
     """The limits that a timetable must keep.
 
     `edges` has ``capacity``, ``travel_time`` and the minute at which each ``closes``. `nodes` has
-    ``capacity``, ``closes``, ``vehicles``, ``room``, the minute of their ``start`` on the `curves`,
+    ``capacity``, ``closes``, ``vehicles``, ``room``, until when that ``admits``,
+    the minute of their ``start`` on the `curves`,
     the ``mix`` of those, and for ``homes`` that a hazard may reach, each one's minute and share.
     Both have ``spells``: a start, an end and the share that is open.
     """
@@ -121,6 +122,8 @@ class Replay:
         self._check_order(there, go + arrive, name)
         last = max((seconds[-1] for seconds, _ in through + go + arrive), default=0)
         require(last <= 60 * node.closes + self.moment, f"junction {name} is used after it closes")
+        last = max((seconds[-1] for seconds, _ in arrive), default=0)
+        require(last <= 60 * node.admits + self.moment, f"the shelter at {name} is cut off by then")
         sheltered = sum(vehicles[-1] for _, vehicles in arrive + stay)
         require(sheltered <= node.room + self.sliver, f"more end at {name} than it has room for")
 

@@ -55,6 +55,9 @@ def replay_for(schedule: Schedule) -> Replay:
         vehicles=setting.demand.vehicles,
         room=setting.exits.room,
         start=readiness.start,
+        admits=closures.hazard.entrances
+        if closures.hazard
+        else np.full_like(closures.nodes, np.inf),
         homes=_homes_of(len(closures.nodes), closures.hazard),
     ).assign(mix=list(zip(*(group.share for group in readiness.groups), strict=True)))
     return Replay(edges, nodes, [group.curve[1:] for group in readiness.groups], schedule.grid.step)

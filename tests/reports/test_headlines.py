@@ -70,8 +70,10 @@ def test_perfect_control_is_not_shown_slower_for_saving_more():
 
 
 def test_the_range_does_not_hide_those_whom_its_slow_end_traps():
-    plan = rf.evacuate(CROWDED, vehicles={0: 1500}, exits=[2, 3])
-    timeline = plan.over_time(routing=rf.Drivers(informed=1), closures={"Hill": 150})
+    streets = [(0, 1, 9000, "Hill"), (1, 2, 300, "Short Cut"), (1, 3, 3000, "Ring Road")]
+    net = town({0: (0, 0), 1: (0, 1), 2: (1, 1), 3: (-3, 1)}, streets)
+    plan = rf.evacuate(net, vehicles={0: 3000}, exits=[2, 3])
+    timeline = plan.over_time(routing=rf.Drivers(informed=1), closures={"Hill": 160})
     fewest, most = timeline.to_dict()["trapped_range"]
     assert timeline.trapped.empty and fewest == 0 < most
     assert f"up to {most:,.0f} vehicles may be trapped" in timeline.summary().splitlines()[1]

@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
@@ -44,7 +45,7 @@ class Dwellings(NamedTuple):
         gaps, street = KDTree(streets.xy).query(buildings, distance_upper_bound=FAR)
         buildings, street = buildings[np.isfinite(gaps)], street[np.isfinite(gaps)]
         xy, after = np.concatenate([streets.xy, buildings]), (0, len(buildings))
-        square = np.unique((streets.xy // _SQUARE) @ [1, 1j], return_inverse=True)[1]
+        square = _pairs(*(streets.xy // _SQUARE).astype(np.int64).T)
         return cls(
             xy,
             np.pad(streets.metres, after),
@@ -87,7 +88,7 @@ class Dwellings(NamedTuple):
 
         built_up = metres * self.is_built_up[point]
         expected = built_up * overall / 1000
-        square = np.unique(area + 1j * self.square[point], return_inverse=True)[1]
+        square = _pairs(area, self.square[point])
         is_bare = _totals(square, is_building) < _BARE * _totals(square, expected)
         is_mapped &= total(built_up * is_bare) <= _MOST_BARE * total(built_up)
         by_street = np.where(has_local, local, metres)
@@ -101,6 +102,11 @@ class Dwellings(NamedTuple):
             return weight
         # The buildings that are mapped are there, however short the streets.
         return np.asarray(weight * max(1 / metres_each, is_building.sum() / weight.sum()))
+
+
+def _pairs(first: Array, second: Array) -> Array:
+    """A number from 0 for each distinct pair of integers."""
+    return np.asarray(pd.factorize(first.astype(np.int64) * 2**32 + second)[0])
 
 
 def _totals(group: Array, amounts: Array) -> Floats:

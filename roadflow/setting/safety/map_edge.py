@@ -115,11 +115,13 @@ def _metres_to_a_road(layout: StreetLayout, xy: Floats) -> Floats:
 
 def _is_ahead_of_a_cut(layout: StreetLayout, zone: shapely.Geometry, xy: Floats) -> Mask:
     """A road that is cut outside the zone speaks only for the ground that it is nearest to."""
-    nodes, head = layout.metres.xy @ [1, 1j], layout.graph.head
-    points, nearest = xy @ [1, 1j], _metres_to_a_road(layout, xy)
+    if not len(xy):
+        return np.zeros(0, np.bool_)
+    nodes, head = _complex(layout.metres.xy), layout.graph.head
+    points, nearest = _complex(xy), _metres_to_a_road(layout, xy)
     # The road that was lost goes on opposite those that are left.
     inward = np.exp(1j * np.angle(nodes[head] - nodes[layout.tail]))
-    heading = sum_by(head, inward.real, layout.size) + 1j * sum_by(head, inward.imag, layout.size)
+    heading = sum_by(head, inward, layout.size)
     is_ahead = np.zeros(len(xy), np.bool_)
     for cut in _cuts(layout):
         is_inside = shapely.dwithin(zone, shapely.Point(layout.metres.xy[cut]), _BESIDE)
@@ -140,10 +142,11 @@ def _is_at_sea(layout: StreetLayout, xy: Floats) -> Mask:
     lines, points = shapely.get_parts(layout.projection.to_metres(merged)), shapely.points(xy)
     coast = lines[shapely.STRtree(lines).nearest(points)]
     along, length = shapely.line_locate_point(coast, points), shapely.length(coast)
-    before, after = (
-        shapely.get_coordinates(shapely.line_interpolate_point(coast, (along + step) % length))
-        @ [1, 1j]
-        for step in (-1.0, 1.0)
-    )
+    beside = (shapely.line_interpolate_point(coast, (along + step) % length) for step in (-1, 1))
+    before, after = map(_complex, map(shapely.get_coordinates, beside))
     is_known = shapely.is_closed(coast) | ((along > 1) & (along < length - 1))
-    return np.asarray(is_known & (((xy @ [1, 1j] - before) * np.conj(after - before)).imag < 0))
+    return np.asarray(is_known & (((_complex(xy) - before) * np.conj(after - before)).imag < 0))
+
+
+def _complex(xy: Floats) -> Array:
+    return np.asarray(xy[:, 0] + 1j * xy[:, 1])

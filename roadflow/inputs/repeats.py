@@ -7,11 +7,12 @@ import shapely
 from numpy.typing import NDArray
 
 from roadflow.errors import InputError, warn
-from roadflow.inputs.cells import Floats, Mask, is_area_id, is_blank, quoted, rows_named
+from roadflow.inputs.cells import Floats, Mask, is_area_id, is_blank, key_of, quoted, rows_named
 
 Groups = NDArray[np.intp]
 
 _FEW = 10  # so small a count may be the same on all the parcels of a tract by chance
+_ROW_NUMBERS = ("fid", "gid", "oid", "objectid", "ogcfid", "index")
 _MOSTLY, _SLIVERS = 0.75, 0.1  # of a polygon's area
 # How many times its own count a polygon's parts may hold, if they fill it and if they do not.
 _OTHER_YEAR, _ROUNDING = 1.25, 1.02
@@ -25,16 +26,36 @@ def counted_once(
     # Blocks rightly share their tract's id.
     ids = [name for name in frame.columns if is_area_id(name) and counts.max() > _FEW]
     finest = max(ids, key=lambda name: frame[name].nunique(), default=None)
-    if finest and _repeats(_groups(frame[finest], ~is_area), counts).any():
-        warn(
-            f"{label}: the points of each {quoted(finest)} all have one count, and are added up;"
-            " if a join repeated the whole area's count on each, give the areas themselves"
-        )
+
+    def shares_counts(among: Mask) -> bool:
+        return bool(finest and _repeats(_groups(frame[finest], among), counts).any())
+
+    if shares_counts(~is_area):
+        _warn_of_adding("points", finest, label)
     if not is_area.any():
         return frame, counts
-    by_id = [_groups(frame[finest], is_area)] if finest else []
-    frame, counts = _each_area_once(frame, counts, label, by_id, _same_shapes(frame, is_area))
-    return _less_inner_counts(frame, counts, label)
+    by_id = [_same_attributes(frame, is_area)] if shares_counts(is_area) else []
+    kept, counts = _each_area_once(frame, counts, label, by_id, _same_shapes(frame, is_area))
+    if by_id and len(kept) == len(frame):
+        _warn_of_adding("polygons", finest, label)
+    return _less_inner_counts(kept, counts, label)
+
+
+def _warn_of_adding(rows: str, column: object, label: str) -> None:
+    warn(
+        f"{label}: the {rows} of each {quoted(column)} all have one count, and are added up;"
+        " if a join repeated the whole area's count on each, give the areas themselves"
+    )
+
+
+def _same_attributes(frame: gpd.GeoDataFrame, is_area: Mask) -> Groups:
+    """Pieces of one polygon differ only in their measures and their rows' numbers."""
+    names = [
+        name
+        for name in frame.columns.drop("geometry")
+        if is_area_id(name) or not (frame[name].dtype.kind == "f" or key_of(name) in _ROW_NUMBERS)
+    ]
+    return _groups(frame[names].astype(str).groupby(names, dropna=False).ngroup(), is_area)
 
 
 def _each_area_once(

@@ -190,14 +190,29 @@ def _room(values: pd.Series, label: str) -> Floats:
 
 def _occupancy(frame: gpd.GeoDataFrame, capacity: str, units: list[Unit], label: str) -> Floats:
     """The people who are there already. They say nothing of the room for vehicles."""
-    column = find_column(frame, vocabulary.OCCUPANCY)
-    if column is None or column == capacity or not share_of_numbers(frame[column]):
-        return np.zeros(len(frame))
-    people = to_numbers(frame[column], what=f"{label}, column {quoted(column)}")
-    is_counted = (people > 0) & np.array([unit == "people" for unit in units], np.bool_)
-    if is_counted.any():
-        warn(f"{label}: those in {quoted(column)} are taken off the room; if wrong, rename it")
-    return np.where(is_counted, people, 0)
+    taken = np.zeros(len(frame))
+    is_in_people = np.array([unit == "people" for unit in units], np.bool_)
+    for name in frame.columns.drop(capacity):
+        if _says_occupancy(name) and share_of_numbers(frame[name]):
+            people = to_numbers(frame[name], what=f"{label}, column {quoted(name)}")
+            if (is_more := is_in_people & (people > taken)).any():
+                warn(
+                    f"{label}: those in {quoted(name)} are taken off the room; if wrong, rename it"
+                )
+                taken[is_more] = people[is_more]
+    return taken
+
+
+def _says_occupancy(name: str) -> bool:
+    """As "beds used" does, and any count of people that is not of room for them."""
+    words = set(meaning_of(name))
+    if words & {"max", "maximum"} or not words <= _PLAIN_WORDS | vocabulary.OCCUPIED:
+        return False
+    if _unit(name) not in (None, "people"):
+        return False
+    if words & _CAPACITY_WORDS:
+        return bool(words & vocabulary.OCCUPIED - {"current", "currently"})
+    return bool(words & (vocabulary.OCCUPIED | vocabulary.UNITS["people"]))
 
 
 def _remaining(frame: gpd.GeoDataFrame, capacity: str, label: str) -> Floats:

@@ -281,6 +281,13 @@ def test_blocks_of_one_tract_may_have_equal_counts(roads):
     assert read_counts(blocks, **roads).frame["count"].sum() == 180
 
 
+@pytest.mark.parametrize("column", [{"block": [1001, 1002]}, {"name": ["East", "West"]}])
+def test_polygons_that_differ_in_any_name_or_id_are_added(column, roads):
+    areas = tracts(0, 1, fips=["06007"] * 2, vehicles=[500, 500], **column)
+    with pytest.warns(RoadflowWarning, match="polygons of each 'fips' all have one count"):
+        assert read_counts(areas, **roads).frame["count"].sum() == 1000
+
+
 def test_areas_whose_shapes_are_all_missing_need_a_join(roads, refused):
     table = gpd.GeoDataFrame({"GEOID": ["06007001800"], "people": [9]}, geometry=[None])
     with refused("join it by 'GEOID' to the shapes of its tracts"):

@@ -152,6 +152,18 @@ def test_no_point_of_a_multipoint_is_lost(roads, refused):
         ("status", "Open - full service", False),
         ("status", "Pre-open", True),
         ("open hours", "no pets after 9", False),
+        ("Status (updated 10am)", "Closed", True),
+        ("Status update", "Open", False),
+        ("hours", "Closed - flooded", True),
+        ("Open tonight", "No", True),
+        ("Open 24 hours", "No", False),
+        ("meals available", "No", False),
+        ("At capacity", "Yes", True),
+        ("closed_date", "2020-01-01", True),
+        ("notes", "FULL", True),
+        ("notes", "not open", True),
+        ("notes", "kitchen is not open late", False),
+        ("phase", "Standby", True),
     ],
 )
 def test_a_shelter_is_shut_unless_its_status_says_open(column, cell, is_shut, write, roads):
@@ -160,9 +172,25 @@ def test_a_shelter_is_shut_unless_its_status_says_open(column, cell, is_shut, wr
         assert ShelterList(path, **roads).sites["is_shut"].tolist() == [is_shut]
 
 
+@pytest.mark.parametrize(
+    ("column", "cells", "shut"),
+    [
+        ("Status update", ["Open", "Tomorrow", "Maybe"], [False, True, True]),
+        ("Situation", ["Active", "Alert"], [False, True]),
+        ("state", ["Closed", "Alert"], [True, True]),
+        ("notes", ["", "closed"], [False, True]),
+    ],
+)
+def test_a_column_that_calls_some_open_shuts_the_rest(column, cells, shut, write, roads):
+    rows = (f"-121.6,39.7{at},9,{cell}" for at, cell in enumerate(cells))
+    path = write("\n".join([f"lon,lat,beds,{column}", *rows]))
+    with listening():
+        assert ShelterList(path, **roads).sites["is_shut"].tolist() == shut
+
+
 def test_a_shelter_whose_status_is_not_understood_is_named(shelters):
-    with pytest.warns(RoadflowWarning, match=r"out 'Gym', 'Inn'.*\('STANDBY' and a blank\)"):
-        shelters("name,status,beds", "Gym,STANDBY,5", "Hall,Open,5", "Inn,,5", "Barn,Closed,5")
+    with pytest.warns(RoadflowWarning, match=r"out 'Gym', 'Inn'.*\('ALERT' and a blank\)"):
+        shelters("name,status,beds", "Gym,ALERT,5", "Hall,Open,5", "Inn,,5", "Barn,Closed,5")
 
 
 @pytest.mark.parametrize(
@@ -187,6 +215,18 @@ def test_those_already_there_take_up_room(shelters):
     header = "EVACUATION_CAPACITY,POST_IMPACT_CAPACITY,TOTAL_POPULATION"
     with pytest.warns(RoadflowWarning, match="'TOTAL_POPULATION' are taken off"):
         assert shelters(header, "300,150,120", "90,45,95", "7,3,")["room"].tolist() == [180, 0, 7]
+
+
+@pytest.mark.parametrize(
+    ("column", "room"),
+    [
+        *((name, 100) for name in ("Current Pop", "evacuees", "Beds used", "current count")),
+        *((name, 300) for name in ("last used", "parking used", "staff")),
+    ],
+)
+def test_an_occupancy_goes_by_many_names(column, room, shelters):
+    with listening():
+        assert shelters(f"capacity,{column}", "300,200")["room"].tolist() == [room]
 
 
 def test_a_shelter_listed_twice_counts_once(shelters):

@@ -116,32 +116,28 @@ STATUS = _words(
     "status stat availability estado estatus statut état stato zustand situação situación"
     " disponibilidad disponibilité toestand durum статус 状態 状況 開設状況"
 )
-_PLAINLY_OPEN = _words(
+PLAINLY_OPEN = _words(
     "open offen geöffnet abierto abierta ouvert ouverte aberto aberta aperto aperta geopend öppen"
-    " åpen åben otwarty otwarte открыт открыто 開設 開設中"
+    " åpen åben otwarty otwarte открыт открыто 開設 開設中 opened accepting active activated"
+    " operational operating aktiv activo activa habilitado habilitada operativo actif ativo ativa"
+    " attivo"
 )
-OPEN = _PLAINLY_OPEN | _words(
-    "opened accepting active activated available operational operating aktiv verfügbar activo"
-    " activa habilitado habilitada operativo disponible actif ativo ativa disponível attivo"
-)
+# These are as often said of meals or parking.
+OPEN = PLAINLY_OPEN | _words("available verfügbar disponible disponível")
 USABLE = _words("usable useable ready safe in service")
 # These say so wherever they stand in a row. "Full" may be a church's name, and "ferme" a farm's.
 OUT_OF_USE = _words(
     "closed damaged destroyed flooded burned burnt condemned demolished decommissioned demobilized"
-    " deactivated unusable unsafe geschlossen beschädigt zerstört dañado dañada destruido"
-    " endommagé détruit danificado danneggiato gesloten 閉鎖"
+    " deactivated unusable unsafe inoperable geschlossen beschädigt zerstört dañado dañada"
+    " destruido endommagé détruit danificado danneggiato gesloten 閉鎖"
 )
-PLAIN_STATUS = _PLAINLY_OPEN | _words("closed geschlossen cerrado fermé fechado chiuso gesloten")
 SHUT = OUT_OF_USE | _words(
     "close full inactive unavailable voll belegt cerrado lleno completo fermé complet fechado"
-    " lotado chiuso pieno cancelled canceled"
+    " lotado chiuso pieno cancelled canceled standby"
 )
 YES = _words("yes y true t 1 x ja sí oui sim wahr vrai verdadero")
 NO = _words("no n false f 0 not nein non não nee falsch faux falso")
-OCCUPANCY = (
-    *("current occupancy", "current population", "total population", "current count"),
-    *("headcount", "occupied", "occupancy"),
-)
+OCCUPIED = _words("occupancy occupied used taken headcount current currently")
 REMAINING = _words("remaining available avail free left vacant")
 NAME = ("name", "shelter name", "shelter", "site name", "facility name", "facility", "site")
 NAME_ABROAD = ("nombre", "nom", "nome", "naam", "bezeichnung", "название", "名称", "title", "label")

@@ -56,7 +56,8 @@ _BY_VALUE = {
     | dict.fromkeys(("ice", "snow"), Doubt.SEASONAL),
     "snowplowing": {"no": Doubt.SEASONAL},
     "winter_service": {"no": Doubt.CLOSED_AT_TIMES},
-    "hazard": {"flooding": Doubt.FLOODS},
+    "temporary:access": {"no": Doubt.CLOSED_AT_TIMES},
+    "hazard": dict.fromkeys(("flooding", "flood"), Doubt.FLOODS),
     "bridge": {"low_water_crossing": Doubt.FORD},
     "highway": {"ford": Doubt.FORD, "ferry": Doubt.FERRY},
     "route": dict.fromkeys(("ferry", "shuttle_train"), Doubt.FERRY),
@@ -75,13 +76,16 @@ _GONE = (
     *("demolished", "razed", "removed"),
 )
 _UNBUILT = ("construction", "proposed", "planned")
-_STATUS_KEYS = ("status", "operational_status", "state", "bridge")
+_STATUS_KEYS = ("status", "operational_status", "state", "bridge", "damage", "smoothness")
+_WRECKED = ("destroyed:highway", "destroyed:bridge", "collapsed:bridge")
 _SHUT_STATUS = re.compile(
     f"(?<!minor.)({'|'.join(_GONE + _UNBUILT)}|unbuilt|out.of.service|no[nt].operational)"
 )
-SHUT_KEYS = (*_GONE, *_UNBUILT, *_STATUS_KEYS)
+SHUT_KEYS = (*_GONE, *_UNBUILT, *_WRECKED, *_STATUS_KEYS)
 _SHUTTING = frozenset(SHUT_KEYS)
 _UNDER_TRAFFIC = ("minor", "widening", *CLASSES)
+# ``abandoned=tram`` and ``construction=cycleway`` are about what shares the road's line.
+_BESIDE_THE_ROAD = ("rail", "tram", "light_rail", "narrow_gauge", "cycleway", "footway", "sidewalk")
 
 _CLAUSE = re.compile(r"([a-z_]+)\s*@\s*(\([^)]*\)|[^;]*)")
 _MONTH = (
@@ -93,7 +97,7 @@ _SEASON = re.compile(
     r"|high_|low_)"
 )
 _DAY = rf"([0-9]{{4}})(?: ?{_MONTH}(?: ?[0-9]{{1,2}})?|-[0-9]{{2}}-[0-9]{{2}})"
-_PERIOD = re.compile(rf"{_DAY} ?- ?{_DAY}")
+_PERIOD = re.compile(rf"{_DAY} ?- ?(?:{_DAY}|{_MONTH}(?: ?[0-9]{{1,2}})?)")
 _SIZE = re.compile(r"weight|length|width|height|axle|trailer|hgv|hazmat")
 
 
@@ -104,7 +108,7 @@ def is_set(value: str | None) -> bool:
 
 def is_idle(key: str, value: str) -> bool:
     """Whether a tag is one of the many surfaces that any car can drive on."""
-    return key == "surface" and _BY_VALUE[key].keys().isdisjoint(value.lower().split(";"))
+    return key == "surface" and _BY_VALUE[key].keys().isdisjoint(_parts(value.lower()))
 
 
 def is_shut(tags: Mapping[str, str]) -> bool:
@@ -144,34 +148,49 @@ def conditions(text: str) -> list[tuple[str, str]]:
     >>> conditions("no @ (Sa; Su); no @ (weight>7)")
     [('no', '(sa; su)')]
     """
-    clauses = _CLAUSE.findall(text.lower())
-    return [(use, when) for use, when in clauses if not (_SIZE.search(when) or _is_past(when))]
+    return [(use, when) for use, when in clauses(text) if not (_is_on_size(when) or _is_past(when))]
+
+
+def clauses(text: str) -> list[tuple[str, str]]:
+    """All the values of a conditional tag, with their conditions."""
+    return _CLAUSE.findall(text.lower())
+
+
+def _is_on_size(when: str) -> bool:
+    return all(map(_SIZE.search, filter(str.strip, when.strip("() ").split(";"))))
 
 
 def _is_past(when: str) -> bool:
     """Whether a condition is one period, which ended before this year."""
     period = _PERIOD.fullmatch(when.strip("() "))
-    return period is not None and int(period[2]) < date.today().year
+    # An end with no year of its own may fall in the next.
+    return period is not None and int(period[2] or int(period[1]) + 1) < date.today().year
+
+
+def _parts(value: str) -> list[str]:
+    return [part.strip() for part in value.split(";")]
 
 
 def _shuts(key: str, value: str) -> bool:
     if key in _STATUS_KEYS:
-        return _SHUT_STATUS.search(value) is not None
+        # ``state=proposed`` is said of a cycle route.
+        return _SHUT_STATUS.search(value) is not None and (key, value) != ("state", "proposed")
     if key in ("proposed", "planned"):  # any other value is a plan for a road that is there
         return value == "yes"
-    return is_set(value) and not (key == "construction" and value in _UNDER_TRAFFIC)
+    is_under_traffic = key == "construction" and value in _UNDER_TRAFFIC
+    return is_set(value) and not is_under_traffic and value not in _BESIDE_THE_ROAD
 
 
 def _doubts_of(key: str, value: str, is_open: bool) -> Iterator[Doubt]:
     if key in _UNLESS_NO and is_set(value):
         yield _UNLESS_NO[key]
     elif key in _BY_VALUE:
-        yield from (_BY_VALUE[key][part] for part in value.split(";") if part in _BY_VALUE[key])
+        yield from (_BY_VALUE[key][part] for part in _parts(value) if part in _BY_VALUE[key])
     elif key in _BY_SEASON:
         yield Doubt.SEASONAL
     elif key in CONDITIONAL_KEYS:
         at_times = Doubt.CLOSED_AT_TIMES if is_open else Doubt.OPEN_AT_TIMES
         changes = (when for use, when in conditions(value) if (use in OPEN) != is_open)
         yield from (Doubt.SEASONAL if _SEASON.search(when) else at_times for when in changes)
-    elif key == "opening_hours" and value != "24/7":
+    elif key == "opening_hours" and value not in ("24/7", "mo-su 00:00-24:00", "00:00-24:00"):
         yield Doubt.SEASONAL if _SEASON.search(value) else Doubt.CLOSED_AT_TIMES

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from roadflow.kernels import Mask
-from roadflow.roads.streets.doubts import CONDITIONAL_KEYS
+from roadflow.roads.streets.doubts import CONDITIONAL_KEYS, clauses
 from roadflow.roads.streets.model import LARGEST_CAR, CapacityModel
 
 
@@ -21,11 +21,14 @@ class SizeLimits(NamedTuple):
     max_weight: float = math.inf
 
 
-_SUFFIXES = ("", ":physical", ":motorcar", ":conditional", ":forward", ":backward")
+_SUFFIXES = (
+    *("", ":physical", ":legal", ":motorcar", ":motor_vehicle", ":conditional"),
+    *(":forward", ":backward"),
+)
 _LIMITED = {
-    **dict.fromkeys(("width", "est_width", "width:carriageway"), "width"),
+    **dict.fromkeys(("width", "est_width", "width:carriageway", "opening"), "width"),
     **{f"max{size}{suffix}": size for size in LARGEST_CAR for suffix in _SUFFIXES},
-    **dict.fromkeys(("maxweightrating", "maxaxleload"), "weight"),
+    **dict.fromkeys(("maxweightrating", "maxweightrating:motorcar", "maxaxleload"), "weight"),
 }
 SIZE_KEYS = tuple(_LIMITED)
 _READ = frozenset(SIZE_KEYS + CONDITIONAL_KEYS)
@@ -33,21 +36,24 @@ WIDTH_KEYS = frozenset(key for key, size in _LIMITED.items() if size == "width")
 
 _FOOT, _INCH, _POUND = 0.3048, 0.0254, 0.000_453_592
 _METRES = {
-    **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "м"), 1.0),
+    **dict.fromkeys(("foot", "\N{ACUTE ACCENT}"), _FOOT),
     **dict.fromkeys(("'", "\N{PRIME}", "\N{RIGHT SINGLE QUOTATION MARK}", "ft", "feet"), _FOOT),
     **dict.fromkeys(('"', "''", "\N{DOUBLE PRIME}", "in", "inch", "inches"), _INCH),
     "cm": 0.01,
+    "mm": 0.001,
 }
 _TONNES = {
-    **dict.fromkeys(("t", "tonne", "tonnes"), 1.0),
+    **dict.fromkeys(("t", "to", "tonne", "tonnes", "т"), 1.0),
     **dict.fromkeys(("st", "ton", "tons"), 2_000 * _POUND),  # the lighter of the two tons
-    **dict.fromkeys(("lb", "lbs"), _POUND),
+    **dict.fromkeys(("lb", "lbs", "pound", "pounds"), _POUND),
     "lt": 2_240 * _POUND,
-    "kg": 0.001,
+    "cwt": 100 * _POUND,
+    **dict.fromkeys(("kg", "kgs"), 0.001),
 }
 _AMOUNT = re.compile(r"([0-9]*[.,]?[0-9]+)\s*([^\s0-9.,()-]*)")
-_THOUSANDS = re.compile(r"(?<=[0-9])[ ,.](?=[0-9]{3}\s*(?:kg|lb))")
-_BAN = re.compile(r"\bno\s*@\s*\(?\s*(width|height|weight)\s*>=?([^;)]*)")
+_THOUSANDS = re.compile(r"(?<=[0-9])[ ,.](?=[0-9]{3}\s*(?:kg|lb|pound))")
+_BAN = re.compile(r"\b(width|height|weight)\s*>=?(.*?)(?=\band\b|[;)]|$)")
 
 
 def read_sizes(tags: Mapping[str, str], side: str = "") -> SizeLimits:
@@ -70,17 +76,17 @@ def too_tight(table: pd.DataFrame, model: CapacityModel) -> Mask:
 
 
 def parse_metres(text: str) -> float:
-    """A length, or NaN. With no unit it is in metres, or from 100 in centimetres.
+    """A length, or NaN. With no unit it is in metres, from 100 in cm, and from 1,000 in mm.
 
     >>> round(parse_metres("6'6\\""), 2), parse_metres("180"), parse_metres("none")
     (1.98, 1.8, nan)
     """
-    amounts = _amounts(text)
+    amounts = _amounts(re.sub(r"^([0-9])m([0-9]{2})$", r"\1.\2", text))  # the French 1m95
     if not amounts:
         return math.nan
     number, unit = amounts[0]
     if not unit:
-        return number / 100 if number >= 100 else number
+        return number / (1_000 if number >= 1_000 else 100 if number >= 100 else 1)
     inches = amounts[1][0] if len(amounts) > 1 and _METRES.get(unit) == _FOOT else 0
     return number * _METRES.get(unit, math.nan) + inches * _INCH
 
@@ -111,7 +117,8 @@ def _limits(tags: Mapping[str, str], side: str) -> Iterator[tuple[str, float]]:
             values = (part.partition("@")[0] for part in re.split("[;|]", _unbracketed(text)))
             yield from ((size, axles * _parser(size)(value)) for value in values)
         else:
-            yield from ((size, _parser(size)(value)) for size, value in _BAN.findall(text.lower()))
+            bans = (ban for use, when in clauses(text) if use == "no" for ban in _BAN.findall(when))
+            yield from ((size, _parser(size)(value)) for size, value in bans)
 
 
 def _unbracketed(text: str) -> str:

@@ -46,7 +46,7 @@ WAY_KEYS = (
     *(_ONEWAY_KEYS + ACCESS_KEYS + _SIDED_ACCESS_KEYS + _SPEED_KEYS + LANE_KEYS),
 )
 # A node with one of these is something beside the road or across it, and its tags are about that.
-_OTHER_THINGS = ("amenity", "shop", "tourism", "railway", "public_transport", "crossing")
+_OTHER_THINGS = ("amenity", "shop", "tourism", "railway", "public_transport", "crossing", "manhole")
 NODE_KEYS = (
     *("barrier", "emergency", "stop", "traffic_signals", "flashing", *_OTHER_THINGS),
     *dict.fromkeys(ACCESS_KEYS + DOUBT_KEYS + SHUT_KEYS + SIZE_KEYS),
@@ -55,7 +55,7 @@ NODE_KEYS = (
 # These lights never share out a junction's time.
 _IDLE_SIGNALS = re.compile("blink|flash|emergency|ramp_meter|continuous_green|^no$|^stop$")
 _AT_ANY_NODE = (Doubt.FLOODS, Doubt.FORD, Doubt.LOCKED)
-_FOR_WALKERS = ("crossing", "bus_stop", "elevator")
+_FIXTURES = ("crossing", "bus_stop", "elevator", "speed_camera")
 _OF_THAT_THING = frozenset(("access", *SHUT_KEYS, *SIZE_KEYS))
 _AT_GROUND = ("building_passage", "passage", "culvert", "low_water_crossing")
 _PASSABLE = {
@@ -230,7 +230,7 @@ def _limits_access(evidence: str) -> bool:
 
 def _about_the_road(tags: Mapping[str, str]) -> Mapping[str, str]:
     """A node's tags, less those of a private car park, a disused railway or a narrow crossing."""
-    is_other = tags.get("highway") in _FOR_WALKERS or not tags.keys().isdisjoint(_OTHER_THINGS)
+    is_other = tags.get("highway") in _FIXTURES or not tags.keys().isdisjoint(_OTHER_THINGS)
     is_gate = tags.get("barrier", "no") not in ("kerb", "no")
     if not is_other or is_gate or tags.get("amenity") == "parking_entrance":
         return tags
@@ -250,7 +250,7 @@ def _node_access(tags: Mapping[str, str]) -> Access:
 
 def _way_access(tags: Mapping[str, str], side: str) -> Access:
     is_road = tags.get("highway") in CLASSES and tags.get("area") != "yes"
-    if not is_road or is_shut(tags) or tags.get("smoothness") == "impassable":
+    if not is_road or is_shut(tags):
         return Access.CLOSED
     tags = {**tags, **{key: tags[key + side] for key in ACCESS_KEYS if key + side in tags}}
     if (uses := lane_uses(tags, side) or lane_uses(tags, "")) and OPEN.isdisjoint(uses):

@@ -20,6 +20,9 @@ SHUT = [
     *("maxheight:physical=5'", "maxweight=1.5", "maxweight=1,8 t", "maxweight=1,500 kg"),
     *("maxweight=4000 lbs", "maxweight=2 st", "maxweight=1200", "maxaxleload=0.8"),
     *("maxweight:conditional=1 @ (wet)", "motorcar:conditional=no @ (weight>1.5)"),
+    *("vehicle:conditional=no @ (Mo-Fr AND weight>1.5)", "maxheight:legal=1800 mm", "width=1700"),
+    *("vehicle:conditional=no @ (weight>1.5 AND Su)", "maxweight=3000 pounds", "maxwidth=1m60"),
+    *("collapsed:bridge=yes", "damage=destroyed", "smoothness=impassable"),
 ]
 OPEN = [
     *("construction=no", "construction=minor", "construction=widening", "disused=no"),
@@ -28,6 +31,7 @@ OPEN = [
     *("maxheight=default", "maxheight=none", "maxheight=below_default", "maxheight=13'6\""),
     *("maxweight=3,5", "maxweight=3 st", "maxweight=6,000 lbs", "maxweight=3.500 kg"),
     *("maxweight:conditional=none @ (Mo 1:00-2:00; Su)", "access:conditional=no @ (weight>3.5)"),
+    *("maxwidth=1m95", "abandoned=tram", "construction=cycleway", "state=proposed"),
 ]
 
 

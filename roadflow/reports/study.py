@@ -176,7 +176,11 @@ def _slowest(study: StudyTables) -> list[str]:
         if len(minutes) > 1:
             name = minutes.idxmax() if kind == "part" else f"“{minutes.idxmax()}”"
             found.append(f"the slowest {kind} is {name} ({duration(minutes.max())})")
-    return [f"For 90% to leave, {listing(found)}."] * bool(found)
+    last = study.scenarios["minutes_100"][study.scenarios["minutes_100"] < math.inf]
+    latest = ""
+    if len(last) and last.idxmax() != study.scenarios.index[0]:
+        latest = f" For 100%, the slowest scenario is “{last.idxmax()}” ({duration(last.max())})."
+    return [f"For 90% to leave, {listing(found)}.{latest}"] * bool(found)
 
 
 def _scenario_lines(study: StudyTables) -> list[str]:

@@ -12,6 +12,7 @@ import pytest
 import shapely
 
 import roadflow as rf
+from roadflow.common import duration
 from tests.decisions.towns import town
 from tests.studies.test_cache import Counting
 
@@ -298,6 +299,13 @@ def test_a_killed_worker_costs_only_the_scenario_that_it_held(tmp_path, held):
     again = study(executor=(rest := Counting()), cache=tmp_path / "rows.jsonl")
     assert rest.names == [held]
     pd.testing.assert_frame_equal(again.table, usual().table)
+
+
+def test_the_summary_gives_the_last_vehicle_of_the_slowest_scenario():
+    minutes = usual().scenarios["minutes_100"]
+    assert minutes.idxmax() != minutes.index[0]
+    slowest = f"“{minutes.idxmax()}” ({duration(minutes.max())})"
+    assert f"For 100%, the slowest scenario is {slowest}" in usual().summary()
 
 
 def test_the_summary_is_short_and_the_detail_has_every_part_and_scenario():

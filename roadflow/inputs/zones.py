@@ -111,18 +111,14 @@ def _areas(places: SourceTable) -> list[shapely.Polygon]:
             " end the path where it starts, or draw a polygon"
         )
     left_out = [line for line in parts_of(loose) if not _is_closed(line)]
-    # A line that comes most of the way back is likelier an unfinished outline than a route.
-    outlines = [line for line in left_out if line.length > 2 * _gap(line)]
-    if (
-        outlines
-        and not shapely.covers(shapely.union_all(repaired(np.array(areas))), outlines).all()
-    ):
-        raise InputError(
-            f"{places.label}: a line goes most of the way round an area and does not close; end"
-            " it where it starts, or remove it"
-        )
     if left_out:
-        warn(f"{places.label}: {len(left_out)} line(s) do not close, and are left out of the zone")
+        zone = shapely.union_all(repaired(np.array(areas)))
+        if not all(zone.covers(line) or _is_route(line, zone) for line in left_out):
+            raise InputError(
+                f"{places.label}: a line outside its areas does not close, and may outline more of"
+                " the zone; end it where it starts, or remove it"
+            )
+        warn(f"{places.label}: {len(left_out)} line(s) in or from the zone are left out as routes")
     if closed and (dimensions == 2).any():
         warn(
             f"{places.label}: {len(closed)} closed line(s) are part of the zone, like its polygons"
@@ -132,6 +128,12 @@ def _areas(places: SourceTable) -> list[shapely.Polygon]:
 
 def _gap(line: shapely.LineString) -> float:
     return float(shapely.Point(line.coords[0]).distance(shapely.Point(line.coords[-1])))
+
+
+def _is_route(line: shapely.LineString, zone: shapely.Geometry) -> bool:
+    """Whether a line leads away from a zone, and does not come most of the way back."""
+    ends_inside = shapely.intersects(zone, shapely.get_point(line, [0, -1])).sum()
+    return bool(ends_inside == 1 and line.length <= 2 * _gap(line))
 
 
 def _is_closed(line: shapely.LineString) -> bool:

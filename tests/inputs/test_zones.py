@@ -122,8 +122,15 @@ def test_an_open_line_is_not_a_zone(roads, refused):
 
 def test_an_unfinished_outline_beside_a_polygon_is_not_dropped(roads, refused):
     ward = LineString([(-121.52, 39.7), (-121.5, 39.7), (-121.5, 39.72), (-121.52, 39.72)])
-    with refused("most of the way round"):
-        read_zone([ZONE, ward], **roads)
+    shore = LineString([(-121.52, 39.7), (-121.5, 39.7), (-121.5, 39.72)])
+    for line in (ward, shore):
+        with refused("may outline more of the zone"):
+            read_zone([ZONE, line], **roads)
+
+
+def test_a_route_out_of_a_zone_is_no_part_of_it(roads):
+    with pytest.warns(RoadflowWarning, match="as routes"):
+        assert_is_zone(read_zone([ZONE, LineString([ZONE.centroid, (-121.4, 39.7)])], **roads))
 
 
 def test_repair_loses_no_area():

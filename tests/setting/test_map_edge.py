@@ -55,10 +55,9 @@ def test_the_sea_is_not_off_the_map(town, tmp_path):
     assert evacuate(town, tmp_path, zone).vehicles == pytest.approx(900)
 
 
-def test_a_box_round_all_the_roads_means_those(town, tmp_path):
-    with pytest.warns(rf.RoadflowWarning, match="taken to mean just those"):
-        plan = evacuate(town, tmp_path, town.box(-3000, -3000, 5000, 6000))
-    assert plan.vehicles == pytest.approx(900)
+def test_a_box_round_all_the_roads_may_not_reach_far_beyond_them(town, tmp_path):
+    with pytest.raises(rf.InputError, match=r"68% of the zone .* give no zone"):
+        evacuate(town, tmp_path, town.box(-3000, -3000, 5000, 6000))
 
 
 def test_people_beyond_a_cut_road_do_not_start_at_the_exit(town, tmp_path):
@@ -68,11 +67,20 @@ def test_people_beyond_a_cut_road_do_not_start_at_the_exit(town, tmp_path):
         evacuate(town, tmp_path, town.box(-100, 400, 2100, 4100), counts)
 
 
-@pytest.mark.parametrize("name", ["malta", "monaco", "andorra"])
-def test_a_generous_box_round_a_real_extract_works(shared, name):
+def boxed(shared, name, degrees):
     roads = roads_of(shared / f"data/osm/{name}.osm.pbf")
     west, south, east, north = map(float, roads.bounds)
-    assert find_zone(roads, (west - 0.1, south - 0.1, east + 0.1, north + 0.1)).metres.area
+    return find_zone(roads, (west - degrees, south - degrees, east + degrees, north + degrees))
+
+
+@pytest.mark.parametrize(("name", "degrees"), [("malta", 0.1), ("andorra", 0.1), ("monaco", 0)])
+def test_a_box_round_a_real_extract_works(shared, name, degrees):
+    assert boxed(shared, name, degrees).metres.area
+
+
+def test_a_box_round_monaco_that_is_mostly_france_is_refused(shared):
+    with pytest.raises(rf.InputError, match="86% of the zone"):
+        boxed(shared, "monaco", 0.1)
 
 
 def test_a_boundary_that_the_file_cuts_is_refused_if_its_roads_go_on(shared):

@@ -9,7 +9,7 @@ import math
 import numpy as np
 import shapely
 
-from roadflow.errors import InputError, warn
+from roadflow.errors import InputError
 from roadflow.kernels import Array, Floats, Mask
 from roadflow.kernels.graphs import sum_by
 from roadflow.roads import CLASSES, FAR, INFERRED, RatedRoads, StreetLayout
@@ -18,15 +18,12 @@ _SAMPLES, _LARGEST_GRID = 1_000, 250_000  # points that measure a zone, and that
 _AHEAD = math.cos(math.radians(60))  # either side of the way that a cut road is heading
 _DETOUR = 1.3  # times as far from the cut as from the nearest road, or it is another side's ground
 _BESIDE = 250.0  # metres from a road or a boundary
-_ALL_ROADS = 0.95  # of the nodes
 # How many times the zone's mapped ground may be off the map: of a download, which is easily made
-# again; of any zone; and of a box or a circle round all the roads, which means just those.
-_OF_A_DOWNLOAD, _OF_A_ZONE, _OF_A_FRAME = 0.01, 1.0, 10.0
+# again, and of any other data.
+_OF_A_DOWNLOAD, _OF_A_ZONE = 0.01, 1.0
 
 
-def check_on_the_map(
-    roads: RatedRoads, zone: shapely.Geometry, label: str, *, is_drawn: bool
-) -> None:
+def check_on_the_map(roads: RatedRoads, zone: shapely.Geometry, label: str) -> None:
     """Refuse a zone, in metres, that is largely ground whose roads were not loaded.
 
     Its people would be crowded on the few streets there are, and be safe while still inside it.
@@ -39,9 +36,8 @@ def check_on_the_map(
         is_mapped = _is_mapped(layout, xy)
         is_off = ~is_mapped
         is_off[is_off] = _is_ahead_of_a_cut(layout, zone, xy[is_off])
-        is_frame = is_drawn and _frames_the_roads(layout, zone)
-        most = _OF_A_FRAME if is_frame else _OF_A_ZONE
-        remedy = "load roads that cover it, or draw it within them"
+        most = _OF_A_ZONE
+        remedy = "load roads that cover it, draw it within them, or give no zone to take them all"
     else:
         is_mapped = shapely.intersects_xy(layout.projection.to_metres(download.area), *xy.T)
         is_off, most = ~is_mapped, _OF_A_DOWNLOAD
@@ -53,11 +49,6 @@ def check_on_the_map(
             f"about {share:.0%} of the zone ({label}) lies beyond the roads that were"
             f" {'downloaded' if download else 'loaded'}, so its homes and exits are not known;"
             f" {remedy}"
-        )
-    if is_off.sum() > _OF_A_ZONE * is_mapped.sum():
-        warn(
-            f"The zone ({label}) is drawn round all the roads that were loaded, and is taken to"
-            " mean just those: nobody lives beyond them, and their edge is safe"
         )
 
 
@@ -90,11 +81,6 @@ def _samples(zone: shapely.Geometry) -> Floats:
     axes = np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step)
     xy = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
     return np.asarray(xy[shapely.intersects_xy(zone, *xy.T)])
-
-
-def _frames_the_roads(layout: StreetLayout, zone: shapely.Geometry) -> bool:
-    is_plain = zone.area > 0.99 * zone.convex_hull.area
-    return bool(is_plain and shapely.intersects_xy(zone, *layout.metres.xy.T).mean() >= _ALL_ROADS)
 
 
 def _is_mapped(layout: StreetLayout, xy: Floats) -> Mask:

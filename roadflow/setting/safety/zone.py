@@ -58,9 +58,8 @@ def find_zone(roads: RatedRoads, zone: Any) -> Zone:
     if not any(map(metres.intersects, near)):
         _, gap = layout.street_index.query_nearest(metres, return_distance=True)
         raise InputError(f"the zone ({label}) holds no road; the nearest is {gap[0]:,.0f} m away")
-    with listening() as heard:
-        check_on_the_map(roads, metres, label, is_drawn=not (zone is None or is_place_name(zone)))
-    return Zone(shape, metres, label, tuple(map(as_sentence, cautions + heard)), name)
+    check_on_the_map(roads, metres, label)
+    return Zone(shape, metres, label, tuple(map(as_sentence, cautions)), name)
 
 
 def _named_boundary(roads: RatedRoads, name: str) -> tuple[shapely.Geometry, str]:

@@ -105,7 +105,8 @@ def _more_left_behind(study: StudyTables) -> list[str]:
     left = study.scenarios["stranded"] + study.scenarios["trapped"]
     more = (left - left.iloc[0]).sort_values(ascending=False, kind="stable")
     cases = [
-        f"{counted(number, 'vehicle')} in “{name}”" for name, number in more[more > 1e-3].items()
+        f"{counted(number, 'more vehicle')} in “{name}”"
+        for name, number in more[more > 1e-3].items()
     ]
     named = listing(cases, most=_NAMED)
     return [f"Other scenarios cut more people off, and do not time them: {named}"] if cases else []

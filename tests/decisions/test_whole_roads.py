@@ -48,7 +48,7 @@ def test_a_lost_road_strands_those_who_live_off_it_and_spares_its_namesake():
         road([1, 7], "Back Lane", 300),
         road([7, 8], "Canyon Road"),
     )
-    with pytest.warns(rf.RoadflowWarning, match="70 vehicles in “Canyon Road lost”"):
+    with pytest.warns(rf.RoadflowWarning, match="70 more vehicles in “Canyon Road lost”"):
         found = rf.study(net, ZONE, vehicles={1: 300, 6: 70}, exits=[5, 8])
     lost = found.scenarios.loc["Canyon Road lost"]
     assert (lost["stranded"], lost["floor_minutes"]) == (70, 60)

@@ -136,7 +136,7 @@ def test_workers_are_there_by_day_only():
 
 
 def test_losing_the_only_way_out_is_said_and_not_timed():
-    with pytest.warns(rf.RoadflowWarning, match="1,800 vehicles in “North Road lost”"):
+    with pytest.warns(rf.RoadflowWarning, match="1,800 more vehicles in “North Road lost”"):
         found = study(exits=[3])
     assert found.scenarios.loc["North Road lost", ["stranded", "minutes_90"]].tolist() == [
         1800,
